@@ -1,0 +1,3 @@
+from evfc.cli import main
+
+main()

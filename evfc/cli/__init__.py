@@ -1,0 +1,50 @@
+"""The command line: arguments in, tables or JSON out."""
+
+import logging
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from evfc import __version__
+from evfc.cli import sessions
+from evfc.cli.common import note
+from evfc.errors import EvfcError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.add_typer(sessions.app, name="sessions")
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"evfc {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    context: typer.Context,
+    home: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The home folder. Default: EVFC_HOME, or ~/evfc-home."),
+    ] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Bid the flexibility of pooled EV chargers into NYISO's regulation market."""
+    context.obj = home
+
+
+def main() -> None:
+    logging.basicConfig(level=logging.WARNING, format="%(message)s")
+    try:
+        app(prog_name="evfc")
+    except EvfcError as error:
+        note(f"Error: {error}")
+        sys.exit(error.exit_code)
+    except OSError as error:
+        where = f" ({error.filename})" if error.filename else ""
+        note(f"Error: {error.strerror}{where}. Check the path, its permissions and the disk space.")
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""Arrays in, bid out. No I/O and no clock."""

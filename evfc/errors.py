@@ -1,0 +1,45 @@
+"""Expected failures. Each says what went wrong and what to do next."""
+
+
+class EvfcError(Exception):
+    """A job could not be done, and trying again will not help until someone acts."""
+
+    exit_code = 1
+
+    def __init__(self, cause: str, next_step: str) -> None:
+        super().__init__(cause, next_step)
+        self.cause = cause
+        self.next_step = next_step
+
+    def __str__(self) -> str:
+        return f"{self.cause} {self.next_step}"
+
+
+class UsageError(EvfcError):
+    """A wrong argument or setting."""
+
+    exit_code = 2
+
+
+class InputError(EvfcError):
+    """A file or a response that cannot be trusted."""
+
+
+class TooLittleHistoryError(EvfcError):
+    """Too few complete days to build scenarios from."""
+
+
+class SolverError(EvfcError):
+    """No solver returned a solution that passed the checks."""
+
+
+class TransientError(EvfcError):
+    """A failure that may clear by itself, so the job is worth retrying."""
+
+
+class ServerDownError(TransientError):
+    """A server did not answer, or kept failing, through every attempt."""
+
+
+class WarehouseBusyError(TransientError):
+    """Another process held the warehouse for longer than we wait."""

@@ -1,0 +1,4 @@
+"""The only code that joins sources, warehouse, contract and publishing.
+
+The command line and the DAGs both call these functions, and add nothing of their own.
+"""

@@ -1,0 +1,1 @@
+"""What leaves evfc: documents, the files that hold them, and the webhook."""

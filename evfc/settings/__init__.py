@@ -1,0 +1,50 @@
+"""The settings in evfc.toml. Each field's docstring is its entry in the reference."""
+
+import re
+
+from pydantic import Field, field_validator
+
+from evfc.errors import UsageError
+from evfc.settings.base import Section
+from evfc.settings.fleet import FleetSettings
+from evfc.settings.market import MarketSettings
+from evfc.settings.network import NetworkSettings, NyisoSettings
+from evfc.settings.strategy import StrategySettings
+
+# Fleet names become folder names and appear in URLs.
+_FLEET_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}")
+
+
+class WarehouseSettings(Section):
+    """The DuckDB file."""
+
+    wait_seconds: float = Field(60.0, ge=0)
+    """How long a job waits for another process to release the warehouse."""
+
+
+class Settings(Section):
+    nyiso: NyisoSettings = NyisoSettings()
+    market: MarketSettings = MarketSettings()
+    strategy: StrategySettings = StrategySettings()
+    fleets: dict[str, FleetSettings] = Field(default={"main": FleetSettings()}, min_length=1)
+    network: NetworkSettings = NetworkSettings()
+    warehouse: WarehouseSettings = WarehouseSettings()
+
+    @field_validator("fleets")
+    @classmethod
+    def _usable_names(cls, fleets: dict[str, FleetSettings]) -> dict[str, FleetSettings]:
+        for name in fleets:
+            if not _FLEET_NAME.fullmatch(name):
+                raise ValueError(f"the name {name!r} may hold only letters, digits, - and _")
+        if len({name.lower() for name in fleets}) < len(fleets):
+            raise ValueError("two fleets' names differ only by case")
+        return fleets
+
+    def choose_fleet(self, name: str | None) -> str:
+        """The named fleet, or the only one."""
+        if name is None and len(self.fleets) == 1:
+            return next(iter(self.fleets))
+        if name is not None and name in self.fleets:
+            return name
+        cause = "There are several fleets." if name is None else f"There is no fleet {name!r}."
+        raise UsageError(cause, f"Pass --fleet with one of: {', '.join(self.fleets)}.")

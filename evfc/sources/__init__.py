@@ -1,0 +1,1 @@
+"""NYISO's files and charger exports in, validated tables out. Nothing here knows the warehouse."""

@@ -1,0 +1,137 @@
+"""The only code that opens DuckDB.
+
+DuckDB lets one process at a time write, and turns the others away at once. So evfc's processes
+queue on a lock file and hold the warehouse only for a query or a transaction, never while they
+download or solve.
+"""
+
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import duckdb
+import filelock
+
+from evfc.errors import EvfcError, WarehouseBusyError
+from evfc.home import Home
+from evfc.warehouse.database import Database, Row
+from evfc.warehouse.migrations import latest_version, migrate, stored_version
+
+__all__ = ["Database", "Row", "Warehouse", "open_snapshot"]
+
+_POLL_SECONDS = 0.01
+_CONFIG: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
+
+
+class Warehouse:
+    def __init__(self, home: Home, *, wait_seconds: float | None = None) -> None:
+        self._path = home.warehouse_file
+        self._wait_seconds = (
+            home.settings.warehouse.wait_seconds if wait_seconds is None else wait_seconds
+        )
+        self._lock = filelock.FileLock(home.root / ".warehouse.lock")
+        self._queue = filelock.FileLock(home.root / ".warehouse.queue")
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keeps other evfc processes out. `read` and `write` of this object may nest in it."""
+        with ExitStack() as stack:
+            try:
+                if self._lock.is_locked:
+                    stack.enter_context(self._lock)
+                else:
+                    # Whoever waits holds the queue, so a busy loop cannot keep retaking the lock.
+                    with self._queue.acquire(self._wait_seconds, _POLL_SECONDS):
+                        stack.enter_context(self._lock.acquire(self._wait_seconds, _POLL_SECONDS))
+            except filelock.Timeout:
+                raise self._busy("another evfc job") from None
+            yield
+
+    @contextmanager
+    def read(self) -> Iterator[Database]:
+        """A home with no warehouse yet reads as an empty one."""
+        if not self._path.exists():
+            with open_snapshot(None) as database:
+                yield database
+            return
+        with self.locked():
+            with self._connect(read_only=True) as connection:
+                database = Database(connection)
+                if stored_version(database, self._path) == latest_version():
+                    yield database
+                    return
+            with self.write():
+                pass
+            with self._connect(read_only=True) as connection:
+                yield Database(connection)
+
+    @contextmanager
+    def write(self) -> Iterator[Database]:
+        """One transaction: all of it is stored, or none."""
+        with self.locked():
+            if not self._path.exists():
+                self._create()
+            elif self._path.with_name(f"{self._path.name}.wal").exists():
+                # Opening to write folds the log into the file, even if that is then refused.
+                with self._connect(read_only=True) as connection:
+                    stored_version(Database(connection), self._path)
+            with self._connect(read_only=False) as connection:
+                database = Database(connection)
+                version = stored_version(database, self._path)
+                connection.begin()
+                migrate(database, version)
+                yield database
+                connection.commit()
+
+    def _create(self) -> None:
+        draft = self._path.with_name(".warehouse.draft")
+        for leftover in draft.parent.glob(f"{draft.name}*"):
+            leftover.unlink()
+        with duckdb.connect(draft, config=_CONFIG) as connection:
+            connection.begin()
+            migrate(Database(connection), 0)
+            connection.commit()
+        draft.replace(self._path)
+
+    @contextmanager
+    def _connect(self, *, read_only: bool) -> Iterator[duckdb.DuckDBPyConnection]:
+        give_up_at = time.monotonic() + self._wait_seconds
+        while True:
+            try:
+                connection = duckdb.connect(self._path, read_only=read_only, config=_CONFIG)
+                break
+            except duckdb.Error as error:
+                if "Could not set lock" not in str(error):
+                    raise self._damaged(error) from None
+                if time.monotonic() >= give_up_at:
+                    raise self._busy("another program, such as a DuckDB shell") from None
+                time.sleep(10 * _POLL_SECONDS)
+        try:
+            with connection:
+                yield connection
+        except (duckdb.IOException, duckdb.FatalException) as error:
+            raise self._damaged(error) from None
+
+    def _busy(self, holder: str) -> WarehouseBusyError:
+        return WarehouseBusyError(
+            f"The warehouse {self._path} is busy: it is held by {holder}.",
+            "Close that or let it finish, then try again.",
+        )
+
+    def _damaged(self, error: duckdb.Error) -> EvfcError:
+        return EvfcError(
+            f"The warehouse {self._path} cannot be used: {str(error).splitlines()[0]}",
+            "Check the disk's space and permissions; if the file is damaged, restore a backup.",
+        )
+
+
+@contextmanager
+def open_snapshot(folder: Path | None) -> Iterator[Database]:
+    """A private warehouse in memory, empty or filled from a Parquet copy. It blocks nobody."""
+    with duckdb.connect(config=_CONFIG) as connection:
+        database = Database(connection)
+        migrate(database, 0)
+        if folder is not None:
+            database.read_parquet(folder)
+        yield database

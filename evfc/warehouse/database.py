@@ -1,0 +1,97 @@
+"""An open DuckDB connection that runs the files of sql/."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+from evfc.errors import UsageError
+from evfc.files import bundled
+
+Row = dict[str, Any]
+
+
+@cache
+def _statements(script: str) -> list[duckdb.Statement]:
+    text = (bundled("sql") / f"{script}.sql").read_text(encoding="utf-8")
+    with duckdb.connect() as parser:
+        return parser.extract_statements(text)
+
+
+class Database:
+    """A script is named by its path under sql/, without the suffix.
+
+    It may hold several statements. Each is given the `$parameters` that it names, and the last
+    one gives the result. Scripts hand rows to each other in temporary tables.
+    """
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self._connection = connection
+        # DuckDB would otherwise follow the machine's zone.
+        connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+
+    def run(self, script: str, /, **parameters: Any) -> None:
+        for statement in _statements(script):
+            self._connection.execute(statement, _named_in(statement, parameters))
+
+    def table(self, script: str, /, **parameters: Any) -> pa.Table:
+        *steps, query = _statements(script)
+        for statement in steps:
+            self._connection.execute(statement, _named_in(statement, parameters))
+        return self._connection.sql(query, params=_named_in(query, parameters)).to_arrow_table()
+
+    def rows(self, script: str, /, **parameters: Any) -> list[Row]:
+        rows: list[Row] = self.table(script, **parameters).to_pylist()
+        return rows
+
+    def row(self, script: str, /, **parameters: Any) -> Row:
+        """The result of a script that gives exactly one row."""
+        (row,) = self.rows(script, **parameters)
+        return row
+
+    @contextmanager
+    def given(self, **frames: Any) -> Iterator[None]:
+        """Lets scripts read Arrow tables or pandas frames under the given names."""
+        for name, frame in frames.items():
+            self._connection.register(name, frame)
+        yield
+        # After an error the connection is closed anyway, and an aborted transaction refuses this.
+        for name in frames:
+            self._connection.unregister(name)
+
+    def ask(self, query: str) -> pa.Table:
+        """Runs a user's query, which may read the warehouse and nothing else."""
+        try:
+            statements = self._connection.extract_statements(query)
+            if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
+                raise UsageError("Only one read-only query can be run.", "Pass a single SELECT.")
+            self._connection.execute(
+                "SET TimeZone = 'America/New_York'; SET enable_external_access = false"
+            )
+            return self._connection.sql(statements[0]).to_arrow_table()
+        except duckdb.Error as error:
+            raise UsageError(
+                f"The query failed: {str(error).splitlines()[0]}",
+                "`evfc sql 'SHOW TABLES'` lists the tables.",
+            ) from None
+
+    def table_names(self) -> list[str]:
+        return [row["table_name"] for row in self.rows("warehouse/tables")]
+
+    def write_parquet(self, folder: Path) -> None:
+        """One file for each table."""
+        for name in self.table_names():
+            self._connection.table(name).write_parquet(str(folder / f"{name}.parquet"))
+
+    def read_parquet(self, folder: Path) -> None:
+        """Fills empty tables from the files that `write_parquet` made."""
+        for name in set(self.table_names()) - {"schema_versions"}:
+            self._connection.read_parquet(str(folder / f"{name}.parquet")).insert_into(name)
+
+
+def _named_in(statement: duckdb.Statement, parameters: dict[str, Any]) -> dict[str, Any]:
+    return {name: parameters[name] for name in statement.named_parameters}

@@ -1,0 +1,11 @@
+import os
+
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+# A developer's own overrides must not steer the tests.
+for name in list(os.environ):
+    if name.startswith(("EVFC_", "AIRFLOW")) and name != "EVFC_TEST_DATA":
+        del os.environ[name]
