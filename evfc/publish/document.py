@@ -21,3 +21,9 @@ class Document(BaseModel):
 
     def json_bytes(self) -> bytes:
         return self.model_dump_json(indent=2).encode() + b"\n"
+
+
+def dollars(amount: float | Decimal | None) -> str:
+    if amount is None:
+        return "unknown"
+    return f"{'-' if round(float(amount), 2) < 0 else ''}${abs(float(amount)):,.2f}"

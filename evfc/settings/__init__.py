@@ -11,6 +11,8 @@ from evfc.settings.market import MarketSettings
 from evfc.settings.network import NetworkSettings, NyisoSettings
 from evfc.settings.strategy import StrategySettings
 
+__all__ = ["FleetSettings", "MarketSettings", "Settings", "StrategySettings"]
+
 # Fleet names become folder names and appear in URLs.
 _FLEET_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}")
 

@@ -1,0 +1,168 @@
+"""Takes NYISO's prices into the warehouse, from its server or from files."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from pathlib import Path
+
+import pyarrow as pa
+
+from evfc import market_time
+from evfc.errors import UsageError
+from evfc.files import read_input
+from evfc.home import Home
+from evfc.publish.document import Document
+from evfc.sources.generated import Demo
+from evfc.sources.generated.prices import as_server
+from evfc.sources.nyiso import MAX_FILE_BYTES, Market, client
+from evfc.sources.nyiso.reader import PriceFile, read_prices
+from evfc.warehouse import Database, Warehouse
+
+# Real-time intervals run from 1 second to 15 minutes. A longer gap is a hole.
+_LONGEST_INTERVAL_SECONDS = 15 * 60
+
+
+class MarketDay(Document):
+    market: Market
+    day: date
+
+
+class PriceReport(Document):
+    files: int
+    days: int
+    added: int
+    superseded: int
+    incomplete: list[MarketDay]
+    not_published: list[MarketDay]
+    missing: list[MarketDay]
+    warnings: list[str]
+
+    @property
+    def summary(self) -> str:
+        lines = [
+            f"Prices: {self.days:,} market days from {self.files:,} files; {self.added:,} "
+            f"prices stored, {self.superseded:,} superseded."
+        ]
+        for title, entries in (
+            ("Incomplete, with hours that have no price", self.incomplete),
+            ("Not published yet", self.not_published),
+            ("Missing from NYISO's server", self.missing),
+        ):
+            if entries:
+                lines.append(f"{title}: {describe(entries)}.")
+        return "\n".join([*lines, *self.warnings])
+
+
+def describe(entries: Sequence[MarketDay]) -> str:
+    by_market = {market: [e.day for e in entries if e.market is market] for market in Market}
+    return "; ".join(
+        f"{market.label} {market_time.describe_days(days)}"
+        for market, days in by_market.items()
+        if days
+    )
+
+
+def check_range(first: date, last: date) -> None:
+    if first > last:
+        raise UsageError(f"The range starts on {first}, after its end {last}.", "Swap the days.")
+
+
+def fetch_prices(home: Home, first: date, last: date) -> PriceReport:
+    check_range(first, last)
+    return fetch_days(home, dict.fromkeys(Market, market_time.days_between(first, last)))
+
+
+def fetch_days(home: Home, days: Mapping[Market, list[date]]) -> PriceReport:
+    """Stores nothing unless every download that exists can be read."""
+    now = home.now()
+    demo = Demo.of(home)
+    is_generated = demo is not None and not demo.live_prices
+    results_hour = home.settings.nyiso.results_hour
+    download = (
+        as_server(demo.seed, now, results_hour)
+        if demo and is_generated
+        else client.from_server(home.settings)
+    )
+    fetched = {m: client.fetch(download, m, days[m], now, results_hour) for m in days}
+    files = [file for result in fetched.values() for file in result.files]
+    return _store(home, files, is_generated=is_generated).model_copy(
+        update={
+            state: [
+                MarketDay(market=m, day=day) for m in days for day in getattr(fetched[m], state)
+            ]
+            for state in ("not_published", "missing")
+        }
+    )
+
+
+def load_prices(home: Home, paths: Sequence[Path], *, force: bool = False) -> PriceReport:
+    """Later files correct earlier ones. `force` also lets an older copy replace a newer one."""
+    home.require_real()
+    now = home.now()
+    files = [
+        file
+        for path in paths
+        for file in read_prices(path.name, read_input(path, max_bytes=MAX_FILE_BYTES), now)
+    ]
+    return _store(home, files, force=force)
+
+
+def _store(
+    home: Home, files: list[PriceFile], *, force: bool = False, is_generated: bool = False
+) -> PriceReport:
+    warnings = [warning for file in files for warning in file.warnings]
+    files = [file for file in files if len(file.rows)]
+    days = {(file.market, day) for file in files for day in file.days}
+    added = superseded = 0
+    incomplete = []
+    if files:
+        with Warehouse(home).write() as database:
+            for file in files:
+                counts = _store_file(home, database, file, force, is_generated)
+                added += counts["added"]
+                superseded += counts["superseded"]
+                if counts["outdated"]:
+                    warnings.append(
+                        f"{file.name}: {counts['outdated']} prices are older than corrections "
+                        "already stored, which stay. `evfc prices load --force` overrides that."
+                    )
+            span = [day for _, day in days]
+            incomplete = [
+                MarketDay.model_validate(row)
+                for row in database.rows("prices/days", first_day=min(span), last_day=max(span))
+                if not row["is_complete"] and (row["market"], row["day"]) in days
+            ]
+    return PriceReport(
+        files=len(files),
+        days=len(days),
+        added=added,
+        superseded=superseded,
+        incomplete=incomplete,
+        not_published=[],
+        missing=[],
+        warnings=warnings,
+    )
+
+
+def _store_file(
+    home: Home, database: Database, file: PriceFile, force: bool, is_generated: bool
+) -> dict[str, int]:
+    sha256 = home.keep_raw(file.content)
+    rules = {"market": file.market.value, "longest_interval_seconds": _LONGEST_INTERVAL_SECONDS}
+    with database.given(incoming_prices=pa.Table.from_pandas(file.rows, preserve_index=False)):
+        change = database.row("prices/compare", force=force, **rules)
+    if change["first_day"] is not None:
+        load = database.row(
+            "loads/add",
+            kind=file.market.value,
+            fleet=None,
+            file_name=file.name,
+            sha256=sha256,
+            loaded_at=home.now(),
+            row_count=len(file.rows),
+            span_start=market_time.at(change["first_day"]),
+            span_end=market_time.at(change["last_day"] + market_time.DAY),
+            is_generated=is_generated,
+        )
+        database.run("prices/store", **load, **rules)
+        database.run("prices/average_hours", **load, **change, **rules)
+    return change

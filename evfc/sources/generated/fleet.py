@@ -1,0 +1,60 @@
+"""Generated sessions of a mixed fleet: most cars charge at home overnight, the rest at work."""
+
+from datetime import date, datetime, timedelta
+
+import numpy as np
+import pandas as pd
+
+from evfc import market_time
+
+_HOME_SHARE = 0.7
+_LONGEST_STAY = timedelta(days=2)
+
+
+def sessions_of(seed: int, cars: int, day: date) -> pd.DataFrame:
+    """The sessions that begin on `day`. Each car has its own charger, and they never overlap."""
+    habits = np.random.default_rng([seed, 0])
+    is_at_home = habits.random(cars) < _HOME_SHARE
+    usual_arrival = np.where(
+        is_at_home, habits.normal(18.3, 1.4, cars), habits.normal(8.4, 0.8, cars)
+    )
+    usual_kwh = habits.lognormal(2.4, 0.35, cars)
+
+    random = np.random.default_rng([seed, 1, day.toordinal()])
+    is_weekend = day.weekday() >= 5
+    # Weather and events move the whole fleet together, which is what makes a bid risky.
+    turnout = random.normal(1, 0.06) * np.where(
+        is_at_home, 0.62 if is_weekend else 0.76, 0.08 if is_weekend else 0.8
+    )
+    arrival = usual_arrival + random.normal(0, 1.0, cars)
+    arrival = np.where(is_at_home, arrival.clip(13.5, 23.9), arrival.clip(5, 12))
+    leaves_home = random.normal(9.8 if day.weekday() in (4, 5) else 7.4, 1.1, cars).clip(4, 12.4)
+    leaves_work = arrival + random.normal(8.2, 1.3, cars).clip(2, 11)
+    departure = np.where(is_at_home, 24 + leaves_home, leaves_work)
+    energy = np.minimum(usual_kwh * random.lognormal(0, 0.4, cars), 6.5 * (departure - arrival))
+
+    car = np.flatnonzero(random.random(cars) < turnout)
+    midnight = pd.Timestamp(market_time.at(day))
+    return pd.DataFrame(
+        {
+            "session_id": [f"generated-{day:%Y%m%d}-{number}" for number in car],
+            "charger_id": [f"generated-{number}" for number in car],
+            "plug_in": midnight + pd.to_timedelta((arrival[car] * 3600).round(), unit="s"),
+            "unplug": midnight + pd.to_timedelta((departure[car] * 3600).round(), unit="s"),
+            "energy_kwh": energy[car].clip(max=60).round(3),
+        }
+    )
+
+
+def export(seed: int, cars: int, since: datetime, until: datetime) -> bytes:
+    """A CSV of the sessions that ended after `since` and by `until`, as a network exports them."""
+    days = market_time.days_between(
+        market_time.day_of(since - _LONGEST_STAY), market_time.day_of(until)
+    )
+    sessions = pd.concat(sessions_of(seed, cars, day) for day in days)
+    ended = sessions[(sessions["unplug"] > since) & (sessions["unplug"] <= until)]
+    stamps = {
+        name: np.datetime_as_string(ended[name].dt.tz_localize(None).to_numpy(), "s", "UTC")
+        for name in ("plug_in", "unplug")
+    }
+    return ended.assign(**stamps).to_csv(index=False).encode()

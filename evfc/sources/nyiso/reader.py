@@ -1,0 +1,193 @@
+"""Reads a daily file, a monthly zip or an OASIS export into one price for each stamp."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from pathlib import PurePosixPath
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from evfc import market_time
+from evfc.errors import InputError
+from evfc.sources.nyiso import MAX_FILE_BYTES, Market, stamps
+from evfc.sources.nyiso.layout import FETCH_AGAIN, read_columns
+
+_NYISO_NAME = re.compile(r"(?P<day>(19|20)\d{6})?(?P<report>damasp|rtasp)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class PriceFile:
+    name: str
+    # As received, which for a zip is the whole zip.
+    content: bytes
+    market: Market
+    # day, stamp, price, movement_price, price_version. A price that is NaN marks a hole.
+    rows: pd.DataFrame
+    warnings: tuple[str, ...]
+
+    @property
+    def days(self) -> set[date]:
+        return {day.date() for day in self.rows["day"].unique()}
+
+    def only(self, days: set[date]) -> "PriceFile":
+        return replace(self, rows=self.rows[self.rows["day"].isin(pd.to_datetime(list(days)))])
+
+
+def read_prices(name: str, content: bytes, now: datetime) -> list[PriceFile]:
+    """One result for each layout in the file; only a zip can hold several."""
+    layouts: dict[tuple[object, ...], list[pa.Table]] = defaultdict(list)
+    for member, text in _members(name, content):
+        table = read_columns(member if member == name else f"{member} in {name}", text)
+        layouts[_market_of(member, table), *table.column_names].append(table)
+    return [
+        _one_price_per_stamp(name, content, Market(str(market)), pa.concat_tables(tables), now)
+        for (market, *_), tables in layouts.items()
+    ]
+
+
+def _members(name: str, content: bytes) -> list[tuple[str, bytes]]:
+    if not content.startswith(b"PK"):
+        return [(name, content)]
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            entries = [
+                entry
+                for entry in sorted(archive.infolist(), key=lambda entry: entry.filename)
+                if entry.filename.lower().endswith(".csv")
+                and not PurePosixPath(entry.filename).name.startswith(".")
+            ]
+            if not entries or sum(entry.file_size for entry in entries) > MAX_FILE_BYTES:
+                raise InputError(
+                    f"{name} holds no CSV file, or unpacks to over {MAX_FILE_BYTES >> 20} MB.",
+                    "Use NYISO's monthly _csv.zip; save a workbook as CSV.",
+                )
+            return [(PurePosixPath(entry.filename).name, archive.read(entry)) for entry in entries]
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
+        raise InputError(f"{name} is a cut-off or damaged zip.", FETCH_AGAIN) from None
+
+
+def _market_of(name: str, table: pa.Table) -> Market:
+    first_stamps = table["stamp"].slice(0, 100)
+    is_hourly = not pc.any(pc.match_substring_regex(first_stamps, r":(0[1-9]|[1-5]\d)")).as_py()
+    is_day_ahead = is_hourly and "movement" not in table.column_names
+    market = Market.DAY_AHEAD if is_day_ahead else Market.REAL_TIME
+    named = _NYISO_NAME.search(name)
+    if named and named["report"].lower() != market.report:
+        raise InputError(
+            f"{name} is named for the other market: it holds {market.label} prices.", FETCH_AGAIN
+        )
+    return market
+
+
+def _one_price_per_stamp(
+    name: str, content: bytes, market: Market, table: pa.Table, now: datetime
+) -> PriceFile:
+    if "clock" in table.column_names:
+        # Every zone repeats the price, so this leaves an eleventh of the rows.
+        table = table.group_by([c for c in table.column_names if c != "zone"]).aggregate([])
+    text = pa.table({c: pc.utf8_trim_whitespace(table[c]) for c in table.column_names}).to_pandas()
+    # Blank rows, and the header again where files were joined.
+    text = text[text["stamp"].str.contains(r"\d") | text["price"].str.contains(r"\d")]
+    if text.empty:
+        raise InputError(f"{name} has a header but no prices.", FETCH_AGAIN)
+
+    named_day = _named_day(name)
+    times = stamps.wall_times(name, text["stamp"], named_day)
+    rows = pd.DataFrame(
+        {
+            "stamp": stamps.by_clock_column(name, times, text["clock"])
+            if "clock" in text
+            else stamps.by_row_order(times, text.get("zone", pd.Series("", text.index))),
+            "price": _numbers(name, text, "price"),
+            "movement_price": _numbers(name, text, "movement"),
+            "price_version": np.nan_to_num(_numbers(name, text, "version"), nan=1).astype(int),
+        }
+    )
+    if "west_price" in text:
+        rows = pd.concat([rows, rows.assign(price=_numbers(name, text, "west_price"))])
+    rows, warnings = _settle_doubts(name, rows)
+
+    # A real-time stamp ends its interval, so midnight belongs to the day before.
+    inside = rows["stamp"] - pd.Timedelta(seconds=1 if market is Market.REAL_TIME else 0)
+    rows["day"] = inside.dt.tz_convert(market_time.NEW_YORK).dt.tz_localize(None).dt.normalize()
+    _check_against_name(name, named_day, rows)
+    if market is Market.DAY_AHEAD and (rows["stamp"] != rows["stamp"].dt.floor("h")).any():
+        raise InputError(f"{name} mixes hourly and five-minute prices.", "Load each by itself.")
+
+    # Day-ahead prices run to the end of tomorrow.
+    tomorrow_ends = market_time.at(market_time.day_of(now) + 2 * market_time.DAY)
+    is_future = rows["stamp"] > now if market is Market.REAL_TIME else inside >= tomorrow_ends
+    if is_future.any():
+        warnings.append(f"{name}: {is_future.sum()} stamps lie in the future and were left out.")
+    return PriceFile(name, content, market, rows[~is_future], tuple(warnings))
+
+
+def _numbers(name: str, text: pd.DataFrame, column: str) -> np.ndarray:
+    """Blank is NaN. A comma is a decimal mark unless it could also be grouping thousands."""
+    if column not in text:
+        return np.full(len(text), np.nan)
+    codes, spellings = pd.factorize(text[column])
+    values = []
+    for code, spelling in enumerate(spellings.tolist()):
+        plain = re.sub(r",(?=\d{3}\.)", "", spelling.strip("$ "))
+        if plain and not re.fullmatch(r"-?(\d{1,6}(\.\d*|,(?!\d{3}$)\d+)?|\.\d+)", plain):
+            stamp = text["stamp"].iloc[int(np.argmax(codes == code))]
+            raise InputError(
+                f"{name} has the {column.replace('_', ' ')} {spelling!r} at {stamp}, which is "
+                "not a plain number.",
+                FETCH_AGAIN,
+            )
+        values.append(float(plain.replace(",", ".") or "nan"))
+    return np.asarray(values)[codes]
+
+
+def _settle_doubts(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Keeps each stamp's highest version. A stamp that still has two prices becomes a hole."""
+    warnings = []
+    if rows["stamp"].isna().any():
+        warnings.append(f"{name}: the two autumn 01:00 hours cannot be told apart; left out.")
+    rows = rows.dropna(subset="stamp").drop_duplicates(["stamp", "price", "price_version"])
+    if rows["stamp"].duplicated().any():
+        rows = rows[
+            rows["price_version"] == rows.groupby("stamp")["price_version"].transform("max")
+        ]
+        is_disputed = rows["stamp"].duplicated(keep=False)
+        disputed = rows["stamp"][is_disputed].drop_duplicates()
+        if len(disputed) > rows["stamp"].nunique() / 2:
+            raise InputError(
+                f"{name} gives different regulation prices for one time, as at "
+                f"{market_time.spoken(disputed.min())}, but all zones share one price.",
+                "Use NYISO's unedited file; if NYISO now prices by zone, evfc needs an update.",
+            )
+        if len(disputed):
+            warnings.append(
+                f"{name}: {len(disputed)} stamps have conflicting prices, the first at "
+                f"{market_time.spoken(disputed.min())}. They were not used."
+            )
+        rows = rows.assign(price=rows["price"].mask(is_disputed)).drop_duplicates("stamp")
+    return rows.sort_values("stamp", ignore_index=True), warnings
+
+
+def _named_day(name: str) -> date | None:
+    named = _NYISO_NAME.search(name)
+    try:
+        return date.fromisoformat(named["day"]) if named and named["day"] else None
+    except ValueError:
+        return None
+
+
+def _check_against_name(name: str, named_day: date | None, rows: pd.DataFrame) -> None:
+    if named_day is None or rows.empty or name.lower().endswith(".zip"):
+        return
+    if not (rows["day"] == pd.Timestamp(named_day)).any():
+        raise InputError(
+            f"{name} is named for {named_day} but holds prices of {rows['day'].min().date()}.",
+            "Download it again, or rename it if its stamps are right.",
+        )

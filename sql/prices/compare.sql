@@ -1,0 +1,121 @@
+-- Compares incoming_prices with what is stored. Leaves price_additions and price_retirements for
+-- store.sql, and returns one row that counts them.
+CREATE OR REPLACE TEMP TABLE incoming_contents AS
+SELECT
+    day::DATE AS day,
+    md5(
+        string_agg(
+            concat_ws('|', epoch(stamp), price, movement_price, price_version), ';' ORDER BY stamp
+        )
+    ) AS fingerprint
+FROM incoming_prices
+GROUP BY day;
+
+CREATE OR REPLACE TEMP TABLE price_pairs AS
+WITH unseen_days AS (
+    SELECT incoming_contents.day
+    FROM incoming_contents
+    WHERE $force OR NOT EXISTS (
+        SELECT 1 FROM price_day_contents AS seen
+        WHERE seen.market = $market AND seen.fingerprint = incoming_contents.fingerprint
+    )
+),
+
+incoming AS (
+    SELECT * REPLACE (day::DATE AS day)
+    FROM incoming_prices
+    WHERE day::DATE IN (SELECT unseen_days.day FROM unseen_days)
+),
+
+stored_now AS (
+    SELECT *
+    FROM price_intervals
+    WHERE
+        market = $market
+        AND superseded_by IS NULL
+        AND day IN (SELECT unseen_days.day FROM unseen_days)
+)
+
+SELECT
+    coalesce(incoming.day, stored_now.day) AS day,
+    coalesce(incoming.stamp, stored_now.stamp) AS stamp,
+    incoming.stamp AS new_stamp,
+    incoming.price AS new_price,
+    incoming.movement_price AS new_movement_price,
+    incoming.price_version AS new_version,
+    stored_now.price AS old_price,
+    stored_now.movement_price AS old_movement_price,
+    stored_now.price_version AS old_version
+FROM incoming
+FULL OUTER JOIN stored_now ON incoming.stamp = stored_now.stamp;
+
+-- A blank never erases a price, and a lower version never replaces a higher one.
+CREATE OR REPLACE TEMP TABLE price_additions AS
+SELECT *
+FROM price_pairs
+WHERE new_stamp IS NOT NULL AND (
+    old_version IS NULL
+    OR (
+        new_price IS NOT NULL
+        AND ($force OR new_version >= old_version)
+        AND (
+            new_price IS DISTINCT FROM old_price
+            OR new_movement_price IS DISTINCT FROM old_movement_price
+            OR new_version != old_version
+        )
+    )
+);
+
+-- A stored stamp also goes when the new file runs one ordinary interval across it. Stamps in a
+-- hole of the new file, or beyond its ends, stay.
+CREATE OR REPLACE TEMP TABLE price_retirements AS
+WITH neighbours AS (
+    SELECT
+        *,
+        max(new_stamp) OVER (PARTITION BY day ORDER BY stamp) AS new_before,
+        min(new_stamp) OVER (PARTITION BY day ORDER BY stamp DESC) AS new_after,
+        max(new_version) OVER (PARTITION BY day) AS day_version
+    FROM price_pairs
+    WHERE day IN (
+        SELECT pairs.day FROM price_pairs AS pairs
+        WHERE pairs.new_stamp IS NULL
+    )
+)
+
+SELECT
+    day,
+    stamp
+FROM neighbours
+WHERE
+    new_stamp IS NULL
+    AND epoch(new_after) - epoch(new_before) <= $longest_interval_seconds
+    AND ($force OR day_version >= old_version)
+UNION ALL
+SELECT
+    day,
+    stamp
+FROM price_additions
+WHERE old_version IS NOT NULL;
+
+WITH changed_days AS (
+    SELECT day FROM price_additions
+    UNION
+    SELECT day FROM price_retirements
+)
+
+SELECT
+    (SELECT count(*) FROM price_additions) AS added,
+    (SELECT count(*) FROM price_retirements) AS superseded,
+    (
+        SELECT count(*)
+        FROM incoming_prices
+        INNER JOIN price_intervals AS kept ON incoming_prices.stamp = kept.stamp
+        WHERE
+            kept.market = $market
+            AND kept.superseded_by IS NULL
+            AND kept.price != incoming_prices.price
+            AND kept.stamp NOT IN (SELECT price_additions.stamp FROM price_additions)
+    ) AS outdated,
+    min(changed_days.day) AS first_day,
+    max(changed_days.day) AS last_day
+FROM changed_days;
