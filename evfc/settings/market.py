@@ -8,6 +8,11 @@ from evfc.settings.base import Section
 
 Direction = Literal["both", "up", "down"]
 
+SPLIT_WARNING = (
+    "Up and down are each paid NYISO's one price, as in the paper. That is two or more times "
+    "what NYISO would pay: it buys one symmetric product."
+)
+
 
 class MarketSettings(Section):
     """The market's rules."""
@@ -26,3 +31,7 @@ class MarketSettings(Section):
     @property
     def directions(self) -> tuple[Direction, ...]:
         return ("both",) if self.product == "symmetric" else ("up", "down")
+
+    @property
+    def warnings(self) -> list[str]:
+        return [SPLIT_WARNING] if self.product == "split" else []

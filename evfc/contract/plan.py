@@ -1,0 +1,117 @@
+"""Fits a strategy's proposal to the market's rules, and says why each hour is what it is."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from evfc.contract.problem import Outlook, Scenarios, Terms, net_revenue, outlook
+from evfc.contract.risk import Array
+from evfc.contract.strategies import STRATEGIES, Proposal
+from evfc.settings import MarketSettings
+
+# A milliwatt: far below anything that can be bid, and far above floating-point noise.
+_DECIMALS = 9
+
+
+class Reason(StrEnum):
+    CAPPED_BY_CAPACITY = "capped_by_capacity"
+    HELD_BACK_BY_RISK = "held_back_by_risk"
+    UNDER_MINIMUM = "under_minimum"
+    NO_CAPACITY = "no_capacity"
+    REAL_TIME_PAYS_MORE = "real_time_pays_more"
+    STALE_DATA = "stale_data"
+
+
+@dataclass(frozen=True)
+class Plan:
+    bid_mw: Array
+    offer_price: Array
+    limit_mw: Array
+    reasons: tuple[Reason, ...]
+    outlook: Outlook
+    solver: str | None
+    warnings: tuple[str, ...]
+
+
+def make_plan(scenarios: Scenarios, terms: Terms) -> Plan:
+    proposal = STRATEGIES[terms.strategy.name](scenarios, terms)
+    bid_mw = to_market_steps(proposal.bid_mw, terms.market)
+    # Of the bid as published, not as solved.
+    expected = outlook(scenarios, terms, bid_mw, proposal.offer_price)
+    warnings = list(proposal.warnings)
+    if not to_market_steps(proposal.limit_mw, terms.market).any():
+        warnings.append(_too_small(float(proposal.limit_mw.max()), scenarios, terms.market))
+    return Plan(
+        bid_mw,
+        proposal.offer_price,
+        proposal.limit_mw,
+        _reasons(scenarios, terms, proposal, bid_mw),
+        expected,
+        proposal.solver,
+        (*warnings, *loss_warning(expected, terms), *terms.market.warnings),
+    )
+
+
+def stale_plan(scenarios: Scenarios, terms: Terms) -> Plan:
+    """Commits to nothing, for when the data is too old to say what the fleet can do."""
+    zeros = np.zeros(len(scenarios.directions))
+    reasons = (Reason.STALE_DATA,) * len(zeros)
+    return Plan(zeros, zeros, zeros, reasons, outlook(scenarios, terms, zeros, zeros), None, ())
+
+
+def to_market_steps(bid_mw: Array, market: MarketSettings) -> Array:
+    """Always down: rounding up would promise capacity that the limit does not allow."""
+    step = market.step_mw or 10.0**-_DECIMALS
+    # 0.3 / 0.1 is just under 3.
+    stepped: Array = (np.floor((bid_mw + 1e-12) / step) * step).round(_DECIMALS)
+    return np.where(stepped >= market.min_mw, stepped, 0.0)
+
+
+def _reasons(
+    scenarios: Scenarios, terms: Terms, proposal: Proposal, bid_mw: Array
+) -> tuple[Reason, ...]:
+    expected_gain = scenarios.weight @ net_revenue(scenarios, terms, proposal.offer_price)[1]
+
+    def reason(product: int) -> Reason:
+        wanted, limit = proposal.bid_mw[product], proposal.limit_mw[product]
+        if limit <= 0:
+            return Reason.NO_CAPACITY
+        if wanted > 0 and bid_mw[product] == 0:
+            return Reason.UNDER_MINIMUM
+        if wanted >= limit:
+            return Reason.CAPPED_BY_CAPACITY
+        if wanted == 0 and expected_gain[product] <= 0:
+            return Reason.REAL_TIME_PAYS_MORE
+        return Reason.HELD_BACK_BY_RISK
+
+    return tuple(map(reason, range(len(bid_mw))))
+
+
+def loss_warning(expected: Outlook, terms: Terms) -> list[str]:
+    if expected.expected_revenue >= 0:
+        return []
+    because = ': payout = "capacity" pays drivers for all capacity, sold or not'
+    return [
+        f"Expected net revenue is negative (-${-expected.expected_revenue:,.2f})"
+        f"{because if terms.fleet.payout == 'capacity' else ''}."
+    ]
+
+
+def _too_small(best_mw: float, scenarios: Scenarios, market: MarketSettings) -> str:
+    if best_mw < 10.0**-_DECIMALS:
+        usual_mw = (scenarios.weight @ scenarios.capacity_mw).max()
+        return (
+            "The bid is zero: there is no hour in which the fleet has capacity often enough to "
+            f"commit any (its best hour averages {usual_mw:.3g} MW)."
+        )
+    needed_mw = market.min_mw
+    if market.step_mw:
+        needed_mw = max(math.ceil(needed_mw / market.step_mw - 1e-9), 1) * market.step_mw
+    times = math.ceil(10 * needed_mw / best_mw) / 10
+    return (
+        f"The bid is zero: the fleet can commit {best_mw:.3g} MW in its best hour, and the "
+        f"market's minimum is {needed_mw:g} MW. It must be about "
+        f"{times:,.{0 if times >= 10 else 1}f} times larger."
+    )

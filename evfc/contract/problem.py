@@ -1,0 +1,93 @@
+"""What is being optimised: scenarios, the terms of trade, and the revenue that follows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evfc.contract import risk
+from evfc.contract.risk import Array
+from evfc.settings import FleetSettings, MarketSettings, StrategySettings
+from evfc.settings.market import Direction
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """A row for each scenario and a column for each product: one hour in one direction."""
+
+    da_price: Array
+    rt_price: Array
+    capacity_mw: Array
+    # One for each scenario; they add up to 1.
+    weight: Array
+    # One for each product.
+    directions: tuple[Direction, ...]
+
+
+@dataclass(frozen=True)
+class Terms:
+    market: MarketSettings
+    strategy: StrategySettings
+    fleet: FleetSettings
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.market.contract == "fixed"
+
+    def gammas(self, scenarios: Scenarios) -> Array:
+        return np.array([self.strategy.gamma_for(direction) for direction in scenarios.directions])
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Net revenue of a bid over the scenarios, in dollars."""
+
+    expected_by_product: Array
+    expected_revenue: float
+    var: float
+    cvar: float
+    objective: float
+
+
+def net_revenue(scenarios: Scenarios, terms: Terms, offer_price: Array) -> tuple[Array, Array]:
+    """Net revenue of each scenario and product, as `with_no_bid + per_mw * bid_mw`.
+
+    It is linear because each scenario's price settles whether the offer clears.
+    """
+    rt_price = scenarios.rt_price * (not terms.is_fixed)
+    with_no_bid = rt_price * scenarios.capacity_mw
+    per_mw = (scenarios.da_price - rt_price) * (offer_price <= scenarios.da_price)
+    share = terms.fleet.payout_share
+    if terms.fleet.payout == "revenue":
+        return (1 - share) * with_no_bid, (1 - share) * per_mw
+    payout = share * (scenarios.weight @ scenarios.da_price) * scenarios.capacity_mw
+    return with_no_bid - payout, per_mw
+
+
+def outlook(scenarios: Scenarios, terms: Terms, bid_mw: Array, offer_price: Array) -> Outlook:
+    with_no_bid, per_mw = net_revenue(scenarios, terms, offer_price)
+    by_product = with_no_bid + per_mw * bid_mw
+    revenue = by_product.sum(axis=1)
+    alpha, beta = terms.strategy.alpha, terms.strategy.beta
+    expected = float(scenarios.weight @ revenue)
+    cvar = risk.cvar(revenue, scenarios.weight, alpha)
+    return Outlook(
+        expected_by_product=scenarios.weight @ by_product,
+        expected_revenue=expected,
+        var=float(risk.quantile(revenue, scenarios.weight, 1 - alpha)),
+        cvar=cvar,
+        objective=(1 - beta) * expected + beta * cvar,
+    )
+
+
+def capacity_limit(scenarios: Scenarios, terms: Terms) -> Array:
+    """The most that may be bid for each product.
+
+    Fixed contract: the paper's chance constraints (10b) to (10g) hold exactly when the bid is at
+    most the mean of the lowest 1 - gamma of scenario capacity.
+
+    Adjustable contract: the paper sets no limit, and then sells without end wherever day-ahead
+    pays more than real time. NYISO has no virtual regulation, so a quantile caps the bid.
+    """
+    if terms.is_fixed:
+        return risk.tail_mean(scenarios.capacity_mw, scenarios.weight, 1 - terms.gammas(scenarios))
+    return risk.quantile(scenarios.capacity_mw, scenarios.weight, terms.strategy.cap_quantile)
