@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from evfc.errors import UsageError
-from evfc.files import checksum, write_atomically
+from evfc.files import checksum, copy_by_checksum, write_atomically
 from evfc.settings import Settings
 from evfc.settings.loading import load_settings
 
@@ -71,3 +71,7 @@ class Home:
         if not path.exists():
             write_atomically(path, content)
         return sha256
+
+    def keep_raw_file(self, path: Path) -> str:
+        """The same for a file that may not fit in memory."""
+        return copy_by_checksum(path, self.root / "raw")

@@ -36,6 +36,10 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")
 Fleet = Annotated[
     str | None, typer.Option("--fleet", metavar="NAME", help="Needed when there are several.")
 ]
+Day = Annotated[date, typer.Argument(parser=parse_day, metavar="DAY", help="YYYY-MM-DD.")]
+OptionalDay = Annotated[
+    date | None, typer.Argument(parser=parse_day, metavar="[DAY]", help="YYYY-MM-DD.")
+]
 FirstDay = Annotated[
     date, typer.Option("--from", parser=parse_day, metavar="DAY", help="First day, YYYY-MM-DD.")
 ]
@@ -55,9 +59,14 @@ def open_home(context: typer.Context) -> Home:
     return home
 
 
+def open_fleet(context: typer.Context, name: str | None) -> tuple[Home, str]:
+    home = open_home(context)
+    return home, home.settings.choose_fleet(name)
+
+
 def emit(document: DocumentT, as_json: bool, show: Callable[[DocumentT], None]) -> None:
     if as_json:
-        sys.stdout.write(document.json_bytes().decode())
+        print(document.json_bytes().decode(), end="", flush=True)
     else:
         show(document)
 

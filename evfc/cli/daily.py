@@ -1,0 +1,117 @@
+"""The commands of the daily loop: show, bid, reconcile and solve."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from evfc.cli import views
+from evfc.cli.common import (
+    AsJson,
+    Day,
+    Fleet,
+    OptionalDay,
+    emit,
+    note,
+    open_fleet,
+    print_table,
+    say,
+)
+from evfc.errors import EvfcError
+
+if TYPE_CHECKING:
+    from evfc.jobs.outcomes import ShownDay
+    from evfc.jobs.solve import Solved
+
+app = typer.Typer()
+
+
+@app.command()
+def show(context: typer.Context, day: Day, fleet: Fleet = None, as_json: AsJson = False) -> None:
+    """Show a day's prices and capacity."""
+    from evfc.jobs.outcomes import show_day
+
+    emit(show_day(*open_fleet(context, fleet), day), as_json, _show_day)
+
+
+def _show_day(day: ShownDay) -> None:
+    print_table(
+        ("Hour", "Day-ahead $/MW", "Real-time $/MW", "Capacity MW", "Up MW", "Down MW"),
+        (
+            (
+                views.hour(line.hour_start),
+                *map(views.number, (line.da_price, line.rt_price)),
+                *map(
+                    views.megawatts, (line.capacity_mw, line.capacity_up_mw, line.capacity_down_mw)
+                ),
+            )
+            for line in day.hours
+        ),
+    )
+    say(f"\nFleet {day.fleet}, {day.day}. A dash is unknown, not zero.")
+    if any(line.capacity_mw is not None and not line.is_capacity_final for line in day.hours):
+        say("Capacity may still rise: cars that were plugged in are not in the exports yet.")
+
+
+@app.command()
+def bid(
+    context: typer.Context, day: OptionalDay = None, fleet: Fleet = None, as_json: AsJson = False
+) -> None:
+    """Make and publish a bid. Default: the next day that is still open."""
+    from evfc.jobs.bid import make_bid
+    from evfc.jobs.outbox import folder_of
+
+    home, fleet = open_fleet(context, fleet)
+    made = make_bid(home, fleet, day)
+    emit(made, as_json, views.show_bid)
+    note(f"Published as {folder_of(home, made) / str(made.day)}.csv and .json.")
+
+
+@app.command()
+def reconcile(
+    context: typer.Context, day: OptionalDay = None, fleet: Fleet = None, as_json: AsJson = False
+) -> None:
+    """Settle a day. Default: every past day that is not final or has been corrected."""
+    from evfc.jobs.reconcile import reconcile_day, reconcile_due
+
+    home, fleet = open_fleet(context, fleet)
+    if day:
+        emit(reconcile_day(home, fleet, day), as_json, views.show_settlement)
+        return
+    settled = reconcile_due(home, fleet)
+    emit(settled, as_json, views.show_settlements)
+    if settled.failures:
+        raise EvfcError("Some days could not be settled.", " ".join(settled.failures))
+
+
+@app.command()
+def solve(
+    context: typer.Context,
+    file: Annotated[Path, typer.Argument(metavar="FILE")],
+    fleet: Fleet = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve the LP on a CSV of scenario, hour, direction, da_price, rt_price and capacity_mw."""
+    from evfc.jobs.solve import solve_file
+
+    emit(solve_file(*open_fleet(context, fleet), file), as_json, _show_solved)
+
+
+def _show_solved(solved: Solved) -> None:
+    print_table(
+        ("Hour", "Direction", "Bid MW", "Limit MW"),
+        (
+            (str(line.hour), line.direction, *map(views.megawatts, (line.bid_mw, line.limit_mw)))
+            for line in solved.hours
+        ),
+        left=2,
+    )
+    say(
+        f"\nObjective {solved.objective:,.6f}; "
+        f"expected net revenue {solved.expected_revenue:,.2f}; "
+        f"VaR {solved.var:,.2f}; CVaR {solved.cvar:,.2f} (dollars)."
+    )
+    for warning in solved.warnings:
+        say(f"Warning: {warning}")

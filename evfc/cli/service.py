@@ -1,0 +1,72 @@
+"""The commands that set a home up and keep it running."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from evfc.cli import views
+from evfc.cli.common import AsJson, emit, note, open_home, say
+
+if TYPE_CHECKING:
+    from evfc.jobs.demo import DemoRun
+    from evfc.jobs.setup import NewHome
+
+app = typer.Typer()
+
+
+@app.command()
+def init(context: typer.Context, as_json: AsJson = False) -> None:
+    """Make a home with a commented evfc.toml."""
+    from evfc.jobs.setup import init_home
+
+    emit(init_home(context.obj), as_json, _show_home)
+
+
+def _show_home(home: NewHome) -> None:
+    say(f"Wrote {home.settings_file}." if home.is_new else f"Kept {home.settings_file} as it is.")
+    say(f"Next: `evfc sessions load FILE`, or drop exports into {home.inboxes[0]}.")
+
+
+@app.command()
+def demo(
+    context: typer.Context,
+    live_prices: Annotated[
+        bool, typer.Option("--live-prices", help="Use NYISO's real prices, not generated ones.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Run the whole loop on a generated fleet of 1,000 cars."""
+    from evfc.jobs.demo import run_demo
+    from evfc.jobs.setup import open_or_init
+
+    run = run_demo(open_or_init(context.obj), live_prices=live_prices, log=note)
+    emit(run, as_json, _show_demo)
+
+
+def _show_demo(run: DemoRun) -> None:
+    prices = "NYISO's prices" if run.has_live_prices else "generated prices"
+    say(f"\nTomorrow's bid for a generated fleet of {run.cars:,} cars, on {prices}\n")
+    views.show_bid(run.bid)
+    if run.next_bid:
+        say(f"\nTomorrow's deadline has passed. The open day:\n{run.next_bid.summary}")
+    say("\nThe last days, reconciled (generated data)\n")
+    views.show_settlements(run.reconciliation)
+
+
+@app.command()
+def up(
+    context: typer.Context,
+    port: Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The UI's port.")] = 8080,
+    as_json: AsJson = False,
+) -> None:
+    """Run Airflow with evfc's DAGs and dashboard, on 127.0.0.1, until Ctrl-C."""
+    from evfc.jobs.up import serve
+
+    serve(
+        open_home(context),
+        port,
+        log=note,
+        on_ready=lambda running: emit(running, as_json, lambda running: say(running.summary)),
+    )

@@ -1,0 +1,58 @@
+"""The scheduled intake: whatever prices and sessions are new, however long evfc was offline."""
+
+import tempfile
+from datetime import date
+from pathlib import Path
+
+from evfc import market_time
+from evfc.home import Home
+from evfc.jobs.prices import PriceReport, fetch_days
+from evfc.jobs.sessions import SessionReport, fetch_sessions, load_sessions
+from evfc.sources.generated import Demo
+from evfc.sources.generated import fleet as generated_fleet
+from evfc.sources.nyiso import Market
+from evfc.warehouse import Warehouse
+
+# Room for the days that are too recent to be scenarios, and for a few incomplete ones.
+_SPARE_DAYS = 14
+
+
+def _first_day_needed(home: Home) -> date:
+    days = home.settings.strategy.history_days + _SPARE_DAYS
+    return market_time.day_of(home.now()) - days * market_time.DAY
+
+
+def catch_up_prices(home: Home, market: Market) -> PriceReport:
+    """Fetches each incomplete day that a bid or an open settlement needs, and recent days again
+    in case NYISO has corrected them."""
+    today = market_time.day_of(home.now())
+    last = today + market_time.DAY if market is Market.DAY_AHEAD else today
+    recheck_from = today - home.settings.nyiso.recheck_days * market_time.DAY
+    first = min(_first_day_needed(home), recheck_from)
+    with Warehouse(home).read() as database:
+        stored = database.rows("prices/days", first_day=first, last_day=last)
+        unsettled = database.rows("prices/awaited_days", before=first)
+    days = [
+        row["day"]
+        for row in stored
+        if row["market"] == market and (not row["is_complete"] or row["day"] >= recheck_from)
+    ]
+    return fetch_days(home, {market: [row["day"] for row in unsettled] + days})
+
+
+def catch_up_sessions(home: Home, fleet: str) -> SessionReport:
+    demo = Demo.of(home)
+    if demo is None:
+        return fetch_sessions(home, fleet)
+    with Warehouse(home).read() as database:
+        last_unplug = database.row("loads/overview", fleet=fleet)["last_unplug"]
+    now = home.now()
+    since = last_unplug or market_time.at(_first_day_needed(home))
+    # Each fleet of a demo home gets cars of its own.
+    seed = demo.seed + list(home.settings.fleets).index(fleet)
+    export = generated_fleet.export(seed, demo.cars, since, now)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"generated-{now:%Y%m%dT%H%M%SZ}.csv")
+        path.write_bytes(export)
+        has_sessions = export.count(b"\n") > 1
+        return load_sessions(home, fleet, [path] if has_sessions else [], is_generated=True)

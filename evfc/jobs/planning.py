@@ -1,0 +1,114 @@
+"""From the warehouse to a plan for one day. Live bids, replays and backtests all come this way."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+
+from evfc import market_time
+from evfc.contract.plan import Plan, make_plan, stale_plan
+from evfc.contract.problem import Scenarios, Terms
+from evfc.errors import TooLittleHistoryError
+from evfc.settings import Settings
+from evfc.settings.market import Direction
+from evfc.warehouse import Database, Row
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """All that a bid for `day` is allowed to know."""
+
+    fleet: str
+    day: date
+    known_by: datetime
+    scenarios: Scenarios
+    # How many days older than it could be the newest scenario is, and what holds it back.
+    days_behind: int
+    late_source: str
+    # The parameters of sql/scenarios/inputs.sql.
+    span: Row
+
+
+def terms_of(settings: Settings, fleet: str) -> Terms:
+    return Terms(settings.market, settings.strategy, settings.fleets[fleet])
+
+
+def products_of(day: date, terms: Terms) -> list[tuple[datetime, Direction]]:
+    """The hour and direction of each column of the scenarios."""
+    return [(hour, way) for hour in market_time.hours_of(day) for way in terms.market.directions]
+
+
+def gather(database: Database, terms: Terms, fleet: str, day: date, now: datetime) -> Evidence:
+    known_by = min(now, market_time.cutoff(day))
+    last_day = market_time.last_mature_day(known_by)
+    database.run("coverage/days", fleet=fleet, known_by=known_by)
+    history = database.row(
+        "scenarios/history", last_day=last_day, deadline=market_time.deadline(day)
+    )
+    _require_history(history, terms, fleet, day, last_day)
+
+    needed = database.row("scenarios/paper_days", history_days=terms.strategy.history_days)
+    span = {
+        "fleet": fleet,
+        "known_by": known_by,
+        "span_start": market_time.at(needed["first_day"]),
+        "span_end": market_time.at(needed["last_day"] + market_time.DAY),
+    }
+    database.run("capacity/hours", **span, **terms.fleet.chargers)
+    sources = {"prices": history["last_price_day"], "sessions": history["last_session_day"]}
+    return Evidence(
+        fleet,
+        day,
+        known_by,
+        _assemble(database, terms, day),
+        days_behind=(last_day - history["last_complete_day"]).days,
+        late_source=" and ".join(name for name, last in sources.items() if last < last_day),
+        span=span,
+    )
+
+
+def plan_day(evidence: Evidence, terms: Terms) -> Plan:
+    behind = (
+        f"Complete {evidence.late_source} are {evidence.days_behind:,} "
+        f"day{'s' * (evidence.days_behind > 1)} behind"
+    )
+    if evidence.days_behind > terms.strategy.max_age_days:
+        warning = (
+            f"The bid is zero. {behind}, more than strategy.max_age_days = "
+            f"{terms.strategy.max_age_days}. Load newer data and bid again."
+        )
+        return replace(stale_plan(evidence.scenarios, terms), warnings=(warning,))
+    plan = make_plan(evidence.scenarios, terms)
+    if evidence.days_behind:
+        return replace(plan, warnings=(f"{behind}, so this bid uses older data.", *plan.warnings))
+    return plan
+
+
+def _require_history(history: Row, terms: Terms, fleet: str, day: date, last_day: date) -> None:
+    needed = terms.strategy.days_needed
+    if history["complete_days"] >= needed:
+        return
+    first_day = last_day - (terms.strategy.history_days - 1) * market_time.DAY
+    fetch = f"run `evfc prices fetch --from {first_day} --to {last_day}`"
+    load = "load the fleet's exports with `evfc sessions load FILE`"
+    steps = [
+        step
+        for step, days in ((fetch, history["price_days"]), (load, history["session_days"]))
+        if days < needed
+    ]
+    raise TooLittleHistoryError(
+        f"Too little history to bid {day} for fleet {fleet}: it needs {needed} complete days up to "
+        f"{last_day} and has {history['complete_days']} ({history['price_days']} with prices, "
+        f"{history['session_days']} with sessions).",
+        f"To add more, {' and '.join(steps) or f'{fetch} or {load}'}.",
+    )
+
+
+def _assemble(database: Database, terms: Terms, day: date) -> Scenarios:
+    directions = tuple(direction for _, direction in products_of(day, terms))
+    table = database.table(
+        "scenarios/assemble",
+        clock_hours=[h.astimezone(market_time.NEW_YORK).hour for h in market_time.hours_of(day)],
+        directions=list(terms.market.directions),
+    )
+    columns = {c: table[c].to_numpy().reshape(-1, len(directions)) for c in table.column_names}
+    weight = columns.pop("weight")[:, 0]
+    return Scenarios(**columns, weight=weight / weight.sum(), directions=directions)

@@ -1,0 +1,123 @@
+"""A bid as it is published: one JSON file and one CSV file for each delivery day."""
+
+import json
+from datetime import date
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Json, computed_field
+
+from evfc import market_time
+from evfc.files import csv_bytes, write_atomically
+from evfc.publish.document import GENERATED_NOTICE, Document, Instant, dollars
+from evfc.settings.market import Direction
+
+BidKind = Literal["live", "replay"]
+
+REASONS = {
+    "capped_by_capacity": "capped by capacity",
+    "held_back_by_risk": "held back by risk",
+    "under_minimum": "under the minimum",
+    "no_capacity": "no capacity to commit",
+    "real_time_pays_more": "real time pays more",
+    "stale_data": "data too old",
+}
+
+
+class MarketHour(Document):
+    hour_start: Instant
+    direction: Direction
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def hour_label(self) -> str:
+        return market_time.hour_label(self.hour_start)
+
+
+class BidHour(MarketHour):
+    bid_mw: float
+    offer_price: float
+    movement_price: float
+    reason: str
+    limit_mw: float
+    capacity_low_mw: float
+    capacity_median_mw: float
+    capacity_high_mw: float
+    expected_da_price: float
+    expected_rt_price: float
+    expected_net: float
+
+
+class BidInput(Document):
+    kind: str
+    file_name: str
+    sha256: str
+
+
+class Bid(Document):
+    fleet: str
+    day: date
+    kind: BidKind
+    revision: int
+    is_generated: bool
+    made_at: Instant
+    known_by: Instant
+    strategy: str
+    solver: str | None
+    scenario_count: int
+    days_behind: int
+    expected_revenue: float
+    cvar: float
+    warnings: list[str]
+    hours: list[BidHour]
+    code_version: str
+    settings: Json[dict[str, Any]]
+    inputs: list[BidInput]
+
+    @property
+    def total_mwh(self) -> float:
+        return sum(hour.bid_mw for hour in self.hours)
+
+    @property
+    def summary(self) -> str:
+        bid_hours = {hour.hour_start for hour in self.hours if hour.bid_mw}
+        return "\n".join(
+            [
+                *([GENERATED_NOTICE] if self.is_generated else []),
+                f"Bid of fleet {self.fleet} for {self.day} ({self.kind}, revision {self.revision}, "
+                f"strategy {self.strategy}): {self.total_mwh:,.3f} MWh in {len(bid_hours)} hours.",
+                f"Expected net revenue {dollars(self.expected_revenue)}; "
+                f"CVaR {dollars(self.cvar)}.",
+                *(f"Warning: {warning}" for warning in self.warnings),
+            ]
+        )
+
+    def csv_bytes(self) -> bytes:
+        of_day = ("fleet", "day", "kind", "revision")
+        of_hour = ("hour_label", "direction", "bid_mw", "offer_price", "movement_price")
+        return csv_bytes(
+            (*of_day, "hour_start", *of_hour, "is_generated"),
+            (
+                (
+                    *(getattr(self, name) for name in of_day),
+                    market_time.iso(hour.hour_start),
+                    *(getattr(hour, name) for name in of_hour),
+                    self.is_generated,
+                )
+                for hour in self.hours
+            ),
+        )
+
+    def write(self, folder: Path) -> None:
+        """The JSON file goes first: once it is in place, the revision counts as published."""
+        for suffix, content in (("json", self.json_bytes()), ("csv", self.csv_bytes())):
+            path = folder / f"{self.day}.{suffix}"
+            if not path.exists() or path.read_bytes() != content:
+                write_atomically(path, content)
+
+    def is_in(self, folder: Path) -> bool:
+        try:
+            written = json.loads((folder / f"{self.day}.json").read_bytes())
+        except (FileNotFoundError, ValueError):
+            return False
+        return isinstance(written, dict) and written.get("revision") == self.revision

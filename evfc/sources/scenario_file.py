@@ -1,0 +1,44 @@
+"""Reads ready-made scenarios for `evfc solve`."""
+
+from typing import Annotated
+
+import pandas as pd
+from pydantic import BaseModel, Field
+
+from evfc.errors import InputError
+from evfc.settings.market import Direction
+from evfc.sources.records import read_records
+
+_Amount = Annotated[float, Field(allow_inf_nan=False, gt=-1e9, lt=1e9)]
+
+
+class _Row(BaseModel):
+    scenario: str = Field(min_length=1)
+    hour: int = Field(ge=0)
+    direction: Direction
+    da_price: _Amount
+    rt_price: _Amount
+    capacity_mw: _Amount = Field(ge=0)
+
+
+def read_scenario_file(name: str, content: bytes) -> pd.DataFrame:
+    """A row for each scenario; columns by quantity, hour and direction."""
+    records = {line: vars(row) for line, row in read_records(name, content, _Row)}
+    if not records:
+        raise InputError(f"{name} has no scenarios.", "Add a row for each scenario and hour.")
+    rows = pd.DataFrame(list(records.values()), index=list(records))
+    repeats = rows.index[rows.duplicated(["scenario", "hour", "direction"])]
+    if len(repeats):
+        raise InputError(
+            f"{name}, line {repeats[0]} repeats a scenario, hour and direction.", "Remove it."
+        )
+    if rows["direction"].eq("both").nunique() > 1:
+        raise InputError(f"{name} mixes direction both with up or down.", "Use one product.")
+    wide = rows.pivot(index="scenario", columns=["hour", "direction"])
+    short = wide.index[wide.isna().any(axis=1)]
+    if len(short):
+        raise InputError(
+            f"In {name}, scenario {short[0]} lacks hours that others have.",
+            "Give every scenario the same hours and directions.",
+        )
+    return wide

@@ -1,0 +1,4 @@
+-- At most one row: the bid that stands for a fleet and day.
+SELECT *
+FROM standing_bids
+WHERE fleet = $fleet AND day = $day;

@@ -1,0 +1,14 @@
+-- One row for each load that the scenarios drew on.
+WITH used AS (
+    SELECT unnest([da_load_id, rt_load_id]) AS load_id
+    FROM known_prices
+    WHERE day IN (SELECT scenario_days.price_day FROM scenario_days)
+    UNION ALL
+    SELECT DISTINCT load_id
+    FROM sessions
+    WHERE fleet = $fleet AND unplug > $span_start AND unplug <= $known_by AND plug_in < $span_end
+)
+
+SELECT DISTINCT load_id
+FROM used
+ORDER BY load_id;
