@@ -8,12 +8,12 @@ from typing import Annotated
 import typer
 
 from evfc import __version__
-from evfc.cli import awards, daily, data, prices, service, sessions
+from evfc.cli import awards, daily, data, prices, research, service, sessions
 from evfc.cli.common import note
 from evfc.errors import EvfcError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for commands in (service, daily, data):
+for commands in (service, daily, research, data):
     app.add_typer(commands.app)
 app.add_typer(prices.app, name="prices")
 app.add_typer(sessions.app, name="sessions")
