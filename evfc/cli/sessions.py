@@ -1,5 +1,111 @@
 """`evfc sessions`: taking in charger exports."""
 
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from evfc.cli.common import AsJson, Fleet, emit, note, open_home, say
+from evfc.errors import UsageError
+
+if TYPE_CHECKING:
+    from evfc.jobs.sessions_report import FileReport, SessionReport
+
 app = typer.Typer(no_args_is_help=True, help="Load charging sessions.")
+
+
+@app.command()
+def load(
+    context: typer.Context,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", readable=False)],
+    fleet: Fleet = None,
+    is_dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show how the files are understood; store nothing.")
+    ] = False,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="Of times that carry no offset.")
+    ] = None,
+    date_order: Annotated[
+        str | None, typer.Option(metavar="dmy|mdy", help="Day first or month first.")
+    ] = None,
+    mapped: Annotated[
+        list[str] | None,
+        typer.Option("--map", metavar="FIELD=COLUMN", help="Name a field's column. Repeatable."),
+    ] = None,
+    is_correction: Annotated[
+        bool, typer.Option("--correction", help="Overrule exports that reach later than these.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Load exports: CSV, workbooks or JSON, plain or in gz or zip."""
+    from evfc.jobs.sessions import load_sessions
+
+    home = open_home(context)
+    report = load_sessions(
+        home,
+        home.settings.choose_fleet(fleet),
+        files,
+        is_dry_run=is_dry_run,
+        is_correction=is_correction,
+        timezone=timezone,
+        date_order=date_order,
+        columns=_parse_map(mapped or []),
+    )
+    _finish(report, as_json)
+
+
+@app.command()
+def fetch(context: typer.Context, fleet: Fleet = None, as_json: AsJson = False) -> None:
+    """Take in the fleet's inbox and pull its remote sources."""
+    from evfc.jobs.sessions import fetch_sessions
+
+    home = open_home(context)
+    _finish(fetch_sessions(home, home.settings.choose_fleet(fleet)), as_json)
+
+
+def _parse_map(pairs: list[str]) -> dict[str, str]:
+    columns: dict[str, str] = {}
+    for pair in pairs:
+        field, equals, column = (part.strip() for part in pair.partition("="))
+        if not equals or field in columns:
+            raise UsageError(
+                f"--map {pair} cannot be used.", "Give each field once, as --map FIELD=COLUMN."
+            )
+        columns[field] = column
+    return columns
+
+
+def _finish(report: SessionReport, as_json: bool) -> None:
+    for warning in report.warnings:
+        note(f"Warning: {warning}")
+    emit(report, as_json, _show)
+    for failure in report.failures:
+        note(f"Error: {failure}")
+    if report.failures:
+        raise typer.Exit(1)
+
+
+def _show(report: SessionReport) -> None:
+    from evfc.jobs.sessions_report import summary
+
+    if report.is_dry_run:
+        for file in report.files:
+            _show_file(file)
+    if report.files or not report.failures:
+        say(summary(report))
+
+
+def _show_file(file: FileReport) -> None:
+    from evfc.market_time import spoken
+
+    facts = file.columns | file.understood
+    if file.first_plug_in and file.last_plug_in:
+        facts["plug-ins"] = f"{spoken(file.first_plug_in)} to {spoken(file.last_plug_in)}"
+    say(file.file)
+    for name, fact in facts.items():
+        say(f"  {name:<12} {fact}")
+    for group in file.rejects:
+        say(f"  {'rejected':<12} {group.row_count:,} {group.reason}, first at line {group.line}")
+    say()

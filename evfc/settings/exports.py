@@ -1,11 +1,26 @@
-"""Settings of how a fleet's exports are read."""
+"""Settings of how a fleet's exports are read, and where they come from."""
 
-from typing import Annotated
+from datetime import date
+from typing import Annotated, Literal, get_args
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
-from evfc.settings.base import Section
+from evfc.settings.base import PrivateAddress, Section
+
+DateOrder = Literal["dmy", "mdy"]
+MapField = Literal[
+    "plug_in",
+    "unplug",
+    "duration",
+    "energy_kwh",
+    "energy_wh",
+    "session_id",
+    "charger_id",
+    "port",
+    "charger_kw",
+]
+MAP_FIELDS: tuple[str, ...] = get_args(MapField)
 
 
 def known_zone(name: str) -> str:
@@ -16,6 +31,40 @@ def known_zone(name: str) -> str:
     return name
 
 
+def known_fields(columns: dict[str, str]) -> dict[str, str]:
+    for field in columns:
+        if field not in MAP_FIELDS:
+            raise ValueError(f"{field!r} is not one of {', '.join(MAP_FIELDS)}")
+    if columns.get("energy_kwh") and columns.get("energy_wh"):
+        raise ValueError("only one of energy_kwh and energy_wh can be given")
+    return columns
+
+
+class SourceSettings(Section):
+    """A server that `sessions fetch` pulls sessions from."""
+
+    kind: Literal["export", "ocpi"]
+    """A URL that answers with an export, or the CDRs endpoint of an OCPI 2.2.1 server."""
+    url: PrivateAddress
+    """The address. In an export's, {from} and {to} stand for the first and last day wanted."""
+    token_env: str | None = Field(None, pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")
+    """The name of the environment variable that holds the token."""
+    token_header: str = Field("Authorization", pattern=r"^[A-Za-z0-9-]+$")
+    """The header for an export's token: Authorization sends "Bearer TOKEN", any other just it."""
+    base64_token: bool = True
+    """OCPI 2.2.1 encodes the token. Turn this off for a server that expects it plain."""
+    since: date | None = None
+    """Where the first pull starts. Default: all CDRs, or an export's last 120 days."""
+
+
 class ExportSettings(Section):
     timezone: Annotated[str, AfterValidator(known_zone)] = "America/New_York"
     """The zone of export times that carry no offset."""
+    date_order: DateOrder | None = None
+    """Day first ("dmy") or month first ("mdy"), for exports whose dates do not show it."""
+    map: Annotated[dict[str, str], AfterValidator(known_fields)] = Field(default={})
+    """Columns that are not recognised, as with --map: { plug_in = "Arrived" }."""
+    inbox_quiet_seconds: float = Field(2.0, ge=0)
+    """A file in the inbox is taken once it has not changed for this long."""
+    sources: dict[str, SourceSettings] = Field(default={})
+    """Servers to pull sessions from, each in a table [fleets.FLEET.sources.NAME]."""

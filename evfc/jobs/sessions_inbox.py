@@ -1,0 +1,111 @@
+"""The fleet's inbox. A file leaves it only after it is stored, or with the reason why not."""
+
+import fcntl
+import itertools
+import signal
+import sys
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from evfc.errors import InputError
+from evfc.files import write_atomically
+from evfc.home import Home
+from evfc.jobs.sessions_file import load_file, signature
+from evfc.jobs.sessions_report import FileReport
+from evfc.sources.sessions.options import Options
+
+LOADED_FOLDER = "loaded"
+REFUSED_FOLDER = "refused"
+_UNFINISHED = (".part", ".partial", ".filepart", ".tmp", ".temp", ".crdownload", ".download", "~")
+_SYSTEM_FILES = ("thumbs.db", "desktop.ini")
+_LONGEST_WAIT_SECONDS = 5.0
+
+
+@dataclass
+class Intake:
+    files: list[FileReport] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+
+
+def take_inbox(
+    home: Home, fleet: str, options: Options, intake: Intake, *, is_generated: bool
+) -> None:
+    inbox = home.inbox(fleet)
+    seen = _waiting(inbox)
+    if seen and not is_generated:
+        home.require_real()
+    quiet_seconds = 0.0 if is_generated else home.settings.fleets[fleet].inbox_quiet_seconds
+    # File times are real time, whatever the home's clock says.
+    newest = max((modified / 1e9 for _, _, modified in seen.values()), default=0.0)
+    pause = min(quiet_seconds, newest + quiet_seconds - time.time())
+    if 0 < pause <= _LONGEST_WAIT_SECONDS:
+        time.sleep(pause)
+
+    for path, before in seen.items():
+        is_recent = 0 <= time.time() - before[2] / 1e9 < quiet_seconds - 0.05
+        if is_recent or before[1] == 0 or _has_changed(path, before) or _is_being_written(path):
+            state = "is empty or still being" if before[1] == 0 else "is still being"
+            intake.warnings.append(f"{path.name} {state} written, and waits for the next run.")
+            continue
+        try:
+            intake.files += load_file(home, fleet, path, options, is_generated=is_generated)
+        except InputError as error:
+            if _has_changed(path, before):
+                intake.warnings.append(f"{path.name} is still being written, and waits.")
+                continue
+            target = _free_name(inbox / REFUSED_FOLDER, path)
+            write_atomically(target.with_name(f"{target.name}.reason.txt"), f"{error}\n".encode())
+            path.rename(target)
+            intake.failures.append(f"{error} The file was moved to {target.parent}.")
+        else:
+            if not _has_changed(path, before):
+                path.rename(_free_name(inbox / LOADED_FOLDER, path))
+
+
+def _waiting(inbox: Path) -> dict[Path, tuple[int, int, int]]:
+    """Oldest first, so that of two equal claims the later file wins."""
+    found = {}
+    for path in inbox.rglob("*"):
+        parts = path.relative_to(inbox).parts
+        if (
+            parts[0] not in (LOADED_FOLDER, REFUSED_FOLDER)
+            and not any(part.startswith((".", "~$")) for part in parts)
+            and not path.name.lower().endswith(_UNFINISHED)
+            and path.name.lower() not in _SYSTEM_FILES
+            and path.is_file()
+        ):
+            try:
+                found[path] = signature(path)
+            except InputError:
+                continue  # Renamed by its writer just now.
+    return dict(sorted(found.items(), key=lambda item: (item[1][2], item[0])))
+
+
+def _has_changed(path: Path, before: tuple[int, int, int]) -> bool:
+    try:
+        return signature(path) != before
+    except InputError:
+        return True
+
+
+def _is_being_written(path: Path) -> bool:
+    """Catches a stalled upload: Linux grants no read lease on a file that is open for writing."""
+    if sys.platform != "linux":
+        return False
+    try:
+        with path.open("rb") as file:
+            # A writer who comes during the lease raises a signal, and the default one kills.
+            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
+            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
+
+
+def _free_name(folder: Path, path: Path) -> Path:
+    folder.mkdir(exist_ok=True)
+    name = path.name.encode(errors="replace")[-200:].decode(errors="ignore")
+    names = itertools.chain([name], (f"{n}-{name}" for n in itertools.count(2)))
+    return next(folder / name for name in names if not (folder / name).exists())

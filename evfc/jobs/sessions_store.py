@@ -1,0 +1,129 @@
+"""Merging one read export into the warehouse. The rules are in sql/sessions."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from evfc.errors import InputError
+from evfc.jobs.sessions_report import FileReport, Rejects
+from evfc.sources.sessions.limits import FASTEST_KW
+from evfc.sources.sessions.staging import Export
+from evfc.warehouse import Database
+
+SLICE_ROWS = 2_000_000
+_HOUR = timedelta(hours=1)
+
+
+def store(
+    database: Database,
+    export: Export,
+    *,
+    fleet: str,
+    sha256: str,
+    now: datetime,
+    is_generated: bool,
+    is_correction: bool,
+) -> FileReport:
+    """Call it inside a transaction: a file can still be refused here."""
+    given: dict[str, Any] = {"fleet": fleet, "sha256": sha256, "part": export.part}
+    earlier = next(iter(database.rows("sessions/earlier_reading", **given)), None)
+    if earlier and earlier["digest"] == export.digest and not is_correction:
+        return _report(database, export, earlier["load_id"], [])
+
+    given |= {"file_name": export.name, "withdrawn_id": earlier["load_id"] if earlier else None}
+    given |= database.row(
+        "loads/add",
+        **given,
+        kind="sessions",
+        loaded_at=now,
+        row_count=export.rows,
+        span_start=None,
+        span_end=None,
+        is_generated=is_generated,
+    )
+    given |= {"ended_file": str(export.ended_file), "other_file": str(export.other_file)}
+    slices = database.rows(
+        "sessions/begin",
+        **given,
+        digest=export.digest,
+        reach=export.last_plug_in,
+        is_correction=is_correction,
+        has_row_numbers=export.has_row_numbers,
+        has_credits=export.credits > 0,
+        slice_rows=SLICE_ROWS,
+    )
+    twins = sum(_merge(database, export, given | bounds) for bounds in slices)
+    database.run(
+        "sessions/open",
+        **given,
+        since=(export.first_plug_in or now) - _HOUR,
+        until=(export.last_unplug or export.last_plug_in or now) + _HOUR,
+    )
+    outcome = database.row("sessions/finish", **given)
+
+    warnings = []
+    if earlier and earlier["digest"] != export.digest:
+        warnings.append("it was loaded before and read differently. This reading replaces that.")
+    if outranked := outcome.pop("outranked"):
+        warnings.append(
+            f"{outranked:,} rows differ from a newer row of the same session, which stands. "
+            "If this file corrects a newer export, load it with --correction."
+        )
+    if twins:
+        warnings.append(
+            f"{twins:,} sessions have the times and energy of another but their own id, and are "
+            "counted. If they are retries, export the charger's id too."
+        )
+    report = _report(database, export, given["load_id"], warnings, **outcome)
+    if 2 * report.rejected > report.rows:
+        worst = report.rejects[0]
+        raise InputError(
+            f"{export.name}: {report.rejected:,} of {report.rows:,} rows are bad, so none was "
+            f"loaded. Line {worst.line}: {worst.reason} ({worst.detail}).",
+            f"The columns used were {export.columns}. Put a wrong one right with "
+            "--map FIELD=COLUMN, or leave it out as in --map port=.",
+        )
+    return report
+
+
+def _merge(database: Database, export: Export, given: dict[str, Any]) -> int:
+    given |= {"fastest_kw": FASTEST_KW, "ended_count": export.ended}
+    given |= database.row("sessions/gather", **given)
+    given |= database.row("sessions/context", **given)
+    for step in ("suspects", "repeats", "verdicts"):
+        database.run(f"sessions/{step}", **given)
+    return int(database.row("sessions/apply", **given)["twins"])
+
+
+def _report(
+    database: Database,
+    export: Export,
+    load_id: int,
+    warnings: list[str],
+    loaded: int = 0,
+    **outcome: Any,
+) -> FileReport:
+    rejects = [Rejects(**row) for row in database.rows("sessions/rejects", load_id=load_id)]
+    rejected = sum(group.row_count for group in rejects)
+    return FileReport(
+        file=export.name,
+        rows=export.rows,
+        loaded=loaded,
+        duplicates=export.rows - loaded - export.open - export.credits - rejected,
+        open=export.open,
+        rejected=rejected,
+        credits=export.credits,
+        columns=export.columns,
+        understood=export.understood,
+        first_plug_in=export.first_plug_in,
+        last_plug_in=export.last_plug_in,
+        rejects=rejects,
+        warnings=[
+            *(f"{export.name}: {warning}" for warning in (*export.warnings, *warnings)),
+            *(
+                f"{export.name}, line {group.line}: {group.reason} ({group.detail}). "
+                f"Rows rejected for this: {group.row_count:,}."
+                for group in rejects
+            ),
+        ],
+        **outcome,
+    )

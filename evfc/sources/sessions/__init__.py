@@ -1,0 +1,1 @@
+"""One reader for every charger export: container, table, columns, times, units, checks."""

@@ -1,0 +1,16 @@
+"""What the user says about an export."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+
+@dataclass(frozen=True)
+class Options:
+    now: datetime
+    timezone: str
+    date_order: str | None = None
+    # From --map. Each must be in the file.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    # From the settings. Each applies where the file has it, since a fleet may get several layouts.
+    usual_columns: Mapping[str, str] = field(default_factory=dict)

@@ -1,0 +1,8 @@
+-- One row for each day of coverage_days, oldest first.
+SELECT
+    day,
+    session_count,
+    usual_count,
+    status
+FROM coverage_days
+ORDER BY day;

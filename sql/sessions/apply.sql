@@ -1,0 +1,123 @@
+-- Stores a slice: new rows that nothing speaks against, and every verdict that is new or changed.
+-- changes: one row for each such verdict.
+CREATE OR REPLACE TEMP TABLE changes AS
+SELECT *
+FROM verdicts
+WHERE is_new OR counts_from IS DISTINCT FROM counted_from OR reason IS DISTINCT FROM old_reason;
+
+DELETE FROM sessions
+USING changes
+WHERE
+    sessions.unplug >= $since AND sessions.plug_in <= $until
+    AND sessions.load_id = changes.load_id AND sessions.line = changes.line
+    AND NOT changes.is_new;
+
+DELETE FROM uncounted_sessions
+USING changes
+WHERE
+    uncounted_sessions.unplug >= $since AND uncounted_sessions.plug_in <= $until
+    AND uncounted_sessions.load_id = changes.load_id AND uncounted_sessions.line = changes.line
+    AND NOT changes.is_new;
+
+DELETE FROM session_rejects
+USING changes
+WHERE
+    session_rejects.load_id = changes.load_id AND session_rejects.line = changes.line
+    AND changes.old_reason IS NOT NULL;
+
+INSERT INTO sessions BY NAME
+WITH counted AS (
+    SELECT * EXCLUDE (is_new, counted_from, old_reason)
+    FROM candidates
+    WHERE is_new AND rowid NOT IN (SELECT verdicts.row_key FROM verdicts)
+    UNION ALL BY NAME
+    SELECT
+        * EXCLUDE (is_new, counted_from, old_reason, row_key, reason, counts_from, plug_in),
+        counts_from AS plug_in,
+        nullif(plug_in, counts_from) AS resumed_at
+    FROM changes
+    WHERE reason IS NULL
+)
+
+SELECT
+    *,
+    $fleet AS fleet
+FROM counted
+-- In time order, so that a query for a few days skips the rest.
+ORDER BY plug_in;
+
+-- A plain repeat says nothing that the row it repeats does not, and exports overlap every day.
+-- One that a credit could bring back into play is kept.
+INSERT INTO uncounted_sessions BY NAME
+SELECT
+    * EXCLUDE (is_new, counted_from, old_reason, row_key, counts_from),
+    $fleet AS fleet
+FROM changes
+WHERE reason != 'repeat' OR (reason = 'repeat' AND record_id IS NOT NULL)
+ORDER BY plug_in;
+
+INSERT INTO session_rejects
+SELECT
+    $fleet AS fleet,
+    changes.load_id,
+    loads.file_name,
+    changes.line,
+    changes.reason,
+    format(
+        '{:.3f} kWh from {} to {}', changes.energy_kwh, changes.plug_in, changes.unplug
+    ) AS detail
+FROM changes
+INNER JOIN loads ON changes.load_id = loads.load_id
+WHERE changes.reason IN ('port already in use', 'impossible power', 'longer than 7 days');
+
+INSERT INTO removed_values
+SELECT hash(counted_from, epoch_us(unplug) + 1, energy_kwh, charger_kw)
+FROM changes
+WHERE counted_from IS NOT NULL AND load_id != $load_id;
+
+INSERT INTO session_tally
+WITH moves AS (
+    SELECT
+        unnest([counted_from, counts_from]) AS plug_in,
+        unplug,
+        energy_kwh,
+        charger_kw,
+        unnest([-1, 1]) AS added_count
+    FROM changes
+),
+
+-- A row that gives way to its equal changes nothing.
+net_moves AS (
+    SELECT
+        plug_in,
+        unplug,
+        0 AS exported_count,
+        sum(added_count)::BIGINT AS added_count
+    FROM moves
+    WHERE plug_in IS NOT NULL
+    GROUP BY plug_in, unplug, energy_kwh, charger_kw
+    UNION ALL
+    SELECT
+        plug_in,
+        unplug,
+        1 AS exported_count,
+        (rowid NOT IN (SELECT verdicts.row_key FROM verdicts))::BIGINT AS added_count
+    FROM candidates
+    WHERE is_new
+)
+
+SELECT
+    epoch_us(plug_in) // 3600000000 AS plug_in_hour,
+    epoch_us(unplug) // 3600000000 AS unplug_hour,
+    (epoch_us(unplug) + 3599999999) // 3600000000 AS known_hour,
+    sum(exported_count) AS exported_count,
+    sum(added_count) AS added_count,
+    min(plug_in) FILTER (WHERE added_count != 0) AS first_change,
+    max(unplug) FILTER (WHERE added_count != 0) AS last_change
+FROM net_moves
+GROUP BY plug_in_hour, unplug_hour, known_hour;
+
+-- One row: the new rows that look like retries, but have no charger to prove it.
+SELECT count(*) - count(DISTINCT (plug_in, unplug, energy_kwh)) AS twins
+FROM changes
+WHERE is_new AND reason IS NULL AND charger_id IS NULL AND energy_kwh > 0;
