@@ -10,6 +10,7 @@ from evfc.home import Home
 from evfc.jobs.coverage import gap_warnings
 from evfc.jobs.sessions_file import load_file, preview_file
 from evfc.jobs.sessions_inbox import Intake, take_inbox
+from evfc.jobs.sessions_remote import pull_sources
 from evfc.jobs.sessions_report import SessionReport, summary, total
 from evfc.settings.exports import known_fields, known_zone
 from evfc.sources.sessions.options import Options
@@ -63,6 +64,7 @@ def fetch_sessions(home: Home, fleet: str, *, is_generated: bool = False) -> Ses
             home.root / f".fetch-{fleet}.lock", timeout=home.settings.warehouse.wait_seconds
         ):
             take_inbox(home, fleet, options, intake, is_generated=is_generated)
+            pull_sources(home, fleet, options, intake)
     except filelock.Timeout:
         raise WarehouseBusyError(
             f"Another job is fetching the sessions of fleet {fleet}.", "Let it finish."

@@ -62,7 +62,7 @@ def preview_file(path: Path, fleet: str, options: Options) -> list[FileReport]:
                 export,
                 fleet=fleet,
                 sha256="",
-                now=options.now,
+                options=options,
                 is_generated=False,
                 is_correction=False,
             )
@@ -96,7 +96,7 @@ def load_file(
                     export,
                     fleet=fleet,
                     sha256=sha256,
-                    now=options.now,
+                    options=options,
                     is_generated=is_generated,
                     is_correction=is_correction,
                 )

@@ -1,11 +1,12 @@
 """Merging one read export into the warehouse. The rules are in sql/sessions."""
 
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
 from evfc.errors import InputError
 from evfc.jobs.sessions_report import FileReport, Rejects
 from evfc.sources.sessions.limits import FASTEST_KW
+from evfc.sources.sessions.options import Options
 from evfc.sources.sessions.staging import Export
 from evfc.warehouse import Database
 
@@ -19,11 +20,12 @@ def store(
     *,
     fleet: str,
     sha256: str,
-    now: datetime,
+    options: Options,
     is_generated: bool,
     is_correction: bool,
 ) -> FileReport:
     """Call it inside a transaction: a file can still be refused here."""
+    now = options.now
     given: dict[str, Any] = {"fleet": fleet, "sha256": sha256, "part": export.part}
     earlier = next(iter(database.rows("sessions/earlier_reading", **given)), None)
     if earlier and earlier["digest"] == export.digest and not is_correction:
@@ -74,7 +76,8 @@ def store(
             "counted. If they are retries, export the charger's id too."
         )
     report = _report(database, export, given["load_id"], warnings, **outcome)
-    if 2 * report.rejected > report.rows:
+    # A short export may well clash with stored sessions, which is no sign of a misread.
+    if 2 * report.rejected > max(report.rows, 2) and not options.may_be_mostly_bad:
         worst = report.rejects[0]
         raise InputError(
             f"{export.name}: {report.rejected:,} of {report.rows:,} rows are bad, so none was "

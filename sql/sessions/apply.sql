@@ -34,7 +34,7 @@ WITH counted AS (
     SELECT
         * EXCLUDE (is_new, counted_from, old_reason, row_key, reason, counts_from, plug_in),
         counts_from AS plug_in,
-        nullif(plug_in, counts_from) AS resumed_at
+        nullif(plug_in, counts_from) AS exported_plug_in
     FROM changes
     WHERE reason IS NULL
 )

@@ -2,8 +2,8 @@
 -- loads, and finding them by hashes spares the rest the sorting that the rules need.
 INSERT INTO candidates BY NAME
 SELECT
-    * EXCLUDE (fleet, resumed_at, plug_in),
-    coalesce(resumed_at, plug_in) AS plug_in,
+    * EXCLUDE (fleet, exported_plug_in, plug_in),
+    coalesce(exported_plug_in, plug_in) AS plug_in,
     FALSE AS is_new,
     plug_in AS counted_from
 FROM sessions
@@ -11,7 +11,7 @@ WHERE fleet = $fleet AND unplug >= $context_since AND plug_in <= $context_until;
 
 INSERT INTO candidates BY NAME
 SELECT
-    * EXCLUDE (fleet, resumed_at, reason),
+    * EXCLUDE (fleet, exported_plug_in, reason),
     FALSE AS is_new,
     reason AS old_reason
 FROM uncounted_sessions

@@ -73,17 +73,37 @@ on_ports AS (
 ),
 
 -- Less than five minutes is clock drift, and cannot put two cars in one capacity slot.
-clashes AS MATERIALIZED (
+meetings AS MATERIALIZED (
     SELECT DISTINCT
         one.row_key,
         other.row_key AS other_key,
-        one.began_at > other.began_at AS is_later
+        other.unplug AS other_unplug,
+        one.began_at > other.began_at AS is_later,
+        one.record_id IS NOT NULL AND other.record_id IS NOT NULL
+        AND (epoch(one.began_at) - epoch(other.began_at))
+        * (epoch(one.unplug) - epoch(other.unplug)) > 0 AS is_handover
     FROM on_ports AS one
     INNER JOIN on_ports AS other ON one.place = other.place AND one.day_number = other.day_number
     WHERE
         one.row_key != other.row_key
         AND epoch(least(one.unplug, other.unplug))
         - epoch(greatest(one.began_at, other.began_at)) >= 300
+),
+
+-- OCPI records are billed, so the energy of both is real. One that outlasts the record before it
+-- stands, but only from when the port is free.
+delayed AS (
+    SELECT
+        row_key,
+        max(other_unplug) AS free_at
+    FROM meetings
+    WHERE is_handover AND is_later
+    GROUP BY row_key
+),
+
+clashes AS (
+    SELECT * FROM meetings
+    WHERE NOT is_handover
 ),
 
 clash_counts AS (
@@ -106,7 +126,7 @@ displaced AS (
 judged AS (
     SELECT
         repeats.* EXCLUDE (reason, trust, has_row_numbers),
-        checked.began_at,
+        coalesce(delayed.free_at, checked.began_at) AS began_at,
         coalesce(
             repeats.reason,
             checked.reason,
@@ -114,6 +134,7 @@ judged AS (
         ) AS reason
     FROM repeats
     LEFT JOIN checked ON repeats.row_key = checked.row_key
+    LEFT JOIN delayed ON repeats.row_key = delayed.row_key
     LEFT JOIN displaced ON repeats.row_key = displaced.row_key
     -- Rows outside this time were read only as rivals: their own may be out of sight.
     WHERE repeats.unplug >= $since AND coalesce(repeats.counted_from, repeats.plug_in) <= $until

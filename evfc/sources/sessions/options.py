@@ -14,3 +14,5 @@ class Options:
     columns: Mapping[str, str] = field(default_factory=dict)
     # From the settings. Each applies where the file has it, since a fleet may get several layouts.
     usual_columns: Mapping[str, str] = field(default_factory=dict)
+    # For a source whose layout is beyond doubt, where bad rows are no sign of a misread.
+    may_be_mostly_bad: bool = False

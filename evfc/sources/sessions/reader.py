@@ -1,30 +1,142 @@
 """An export in, checked rows out."""
 
+import uuid
+import zlib
+from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 import pyarrow.parquet as pq
 
 from evfc.errors import InputError
+from evfc.sources.sessions.checks import check_block
+from evfc.sources.sessions.columns import header_score, refusal
+from evfc.sources.sessions.containers import Opener
+from evfc.sources.sessions.layout import Layout, understand
 from evfc.sources.sessions.options import Options
 from evfc.sources.sessions.staging import ENDED, OTHER, Export
+from evfc.sources.sessions.tables import FULL_HEADER, Block, Table, flags
+
+SAMPLE_ROWS = 5000
+_ADVICE = {
+    "absurd energy": "If the energy is in Wh, say so with --map energy_wh=COLUMN.",
+    "date in the future": "Check --date-order and this machine's clock.",
+}
 
 
 def read_exports(path: Path, name: str, options: Options, scratch: Path) -> list[Export]:
+    """One for each table in the file. Their rows are in `scratch`."""
+    where = name
     try:
-        table = pyarrow.csv.read_csv(
-            path, convert_options=pyarrow.csv.ConvertOptions(column_types=ENDED)
+        if not path.is_file():
+            raise InputError("it is not a file.", "Name the files themselves.")
+        tables = Opener(scratch, header_score(options)).tables(path)
+        exports = []
+        for table in tables:
+            where = name + table.part if len(tables) > 1 else name
+            stem = scratch / uuid.uuid4().hex
+            exports.append(
+                Export(where, table.part, stem.with_suffix(".ended"), stem.with_suffix(".other"))
+            )
+            _read(table, exports[-1], options)
+    except InputError as error:
+        raise type(error)(f"{where}: {error.cause}", error.next_step) from None
+    except PermissionError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.", "Check its owner.") from None
+    return exports
+
+
+def _read(table: Table, export: Export, options: Options) -> None:
+    sample = _sample(table)
+    with (
+        pq.ParquetWriter(export.ended_file, ENDED, compression=None, use_dictionary=False) as ended,
+        pq.ParquetWriter(export.other_file, OTHER) as others,
+    ):
+        if sample is None:
+            if table.header and header_score(options)(table.header) < FULL_HEADER:
+                raise refusal(table.header, "it holds no sessions.", "Check the export.")
+            export.warnings.append("it holds no sessions, so it covers no day.")
+            return
+        layout = understand(table, sample, options)
+        export.columns, export.understood = layout.columns, layout.understood
+        export.warnings += layout.warnings
+        faults: Counter[str] = Counter()
+        examples: dict[str, str] = {}
+        digest = zlib.crc32(repr(layout.columns).encode())
+        for block in table.blocks():
+            usable, rest = check_block(block, layout, options.now.timestamp())
+            ended.write_table(usable)
+            others.write_table(rest)
+            _count(export, usable, rest)
+            for row in rest.select(["line", "reason", "detail"]).drop_null().to_pylist():
+                faults[row["reason"]] += 1
+                examples.setdefault(row["reason"], "Line {line}: {reason} ({detail})".format(**row))
+            for values in (usable["plug_in"], usable["unplug"], usable["energy_kwh"]):
+                digest = zlib.crc32(values.to_numpy().tobytes(), digest)
+            digest = zlib.crc32(rest["plug_in"].to_numpy().tobytes(), digest)
+    export.digest = f"{export.rows}-{digest:08x}"
+    export.has_row_numbers = _has_row_numbers(table, layout)
+    if 2 * export.rejected > export.rows and not options.may_be_mostly_bad:
+        reason = faults.most_common(1)[0][0]
+        raise InputError(
+            f"{export.rejected:,} of {export.rows:,} rows are bad, so none was loaded. "
+            f"{examples[reason]}.",
+            _ADVICE.get(
+                reason, f"The columns used were {layout.columns}; --map FIELD=COLUMN changes one."
+            ),
         )
-        table.select(["plug_in", "unplug", "energy_kwh"])
-    except (pa.ArrowInvalid, KeyError) as error:
-        raise InputError(f"{name}: {error}.", "Check the file.") from None
-    table = table.append_column("line", pa.array(range(2, len(table) + 2), pa.int64()))
-    table = pa.concat_tables([ENDED.empty_table(), table], promote_options="default")
-    export = Export(name, "", scratch / "ended.parquet", scratch / "other.parquet", len(table))
-    export.first_plug_in = pc.min(table["plug_in"]).as_py()
-    export.last_plug_in = pc.max(table["plug_in"]).as_py()
-    pq.write_table(table, export.ended_file)
-    pq.write_table(OTHER.empty_table(), export.other_file)
-    return [export]
+
+
+def _sample(table: Table) -> Block | None:
+    """Rows from all over the first block that has any."""
+    broken = []
+    for block in table.blocks():
+        broken += block.broken[:1]
+        filled = sum(flags(pc.not_equal(column, "")).astype(int) for column in block.columns)
+        rows = np.flatnonzero(np.asarray(filled) >= min(2, len(block.columns)))
+        if len(rows) and block.columns and 2 * len(rows) >= len(block.broken):
+            sample = block.take(rows[:: len(rows) // SAMPLE_ROWS + 1])
+            is_header = flags(pc.equal(sample.text(len(table.header) - 1), table.header[-1]))
+            if not is_header.all():
+                return sample.take(np.flatnonzero(~is_header))
+    if broken:
+        raise InputError(
+            "its rows do not fit its header. Line {}: {} ({}).".format(*broken[0]),
+            "Export it again; a value that holds the separator must be in quotes.",
+        )
+    return None
+
+
+def _count(export: Export, usable: pa.Table, rest: pa.Table) -> None:
+    states = Counter(rest["state"].to_pylist())
+    export.ended += len(usable)
+    export.open += states["open"]
+    export.credits += states["credit"]
+    export.rejected += states["rejected"]
+    running = rest.filter(pc.equal(rest["state"], "open"))
+    starts = [export.first_plug_in, export.last_plug_in]
+    for rows in (usable, running):
+        starts += pc.min_max(rows["plug_in"]).as_py().values()
+    export.first_plug_in = min(filter(None, starts), default=None)
+    export.last_plug_in = max(filter(None, starts), default=None)
+    ends = (export.last_unplug, export.last_plug_in, pc.max(usable["unplug"]).as_py())
+    export.last_unplug = max(filter(None, ends), default=None)
+
+
+def _has_row_numbers(table: Table, layout: Layout) -> bool:
+    """Ids that count up from 0 or 1 start again in the next export, on other sessions."""
+    if layout.texts["session_id"] is None:
+        return False
+    ids = next(table.blocks()).text(layout.texts["session_id"]).drop_null()[:20].to_pylist()
+    stems = [text.rstrip("0123456789") for text in ids]
+    numbers = [text[len(stem) :] for text, stem in zip(ids, stems, strict=True)]
+    if len(set(stems)) != 1 or not all(0 < len(number) < 19 for number in numbers):
+        return False
+    first = int(numbers[0])
+    return (
+        first <= 2
+        and (len(ids) >= 3 or not stems[0])
+        and [int(number) - first for number in numbers] == list(range(len(ids)))
+    )

@@ -12,8 +12,8 @@ CREATE TABLE sessions (
     load_id INTEGER NOT NULL,
     -- In a JSON export, the record's number.
     line BIGINT NOT NULL,
-    -- Where a restart split the session: the start of its last part, which is the row at line.
-    resumed_at TIMESTAMPTZ,
+    -- Set where plug_in is not the row's own: a restart split the session, or its port was in use.
+    exported_plug_in TIMESTAMPTZ,
     meter_start DOUBLE,
     -- What a credit would name to cancel the session.
     record_id VARCHAR,

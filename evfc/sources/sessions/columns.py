@@ -1,0 +1,153 @@
+"""Which columns could hold which field, going by their names. A lower rank is a better match."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+from evfc.errors import InputError
+from evfc.settings.exports import MAP_FIELDS
+from evfc.sources.sessions import ocpi
+from evfc.sources.sessions.options import Options
+from evfc.sources.sessions.vocabulary import concepts, squash
+
+OWN_NAME, PLUG_TIME, SESSION_TIME, CHARGING_TIME, LAST_RESORT = -1, 0, 1, 2, 3
+_WHEN = {"date", "time", "stamp", "utc", "local", "seconds", "milliseconds", "clock"}
+_SPAN = {"hours", "minutes", "seconds", "milliseconds", "clock", "minute_clock"}
+_ENERGY_UNITS = {"kwh", "wh", "mwh"}
+_NAMING = {"id", "number", "name"}
+_EXACT = {squash(ocpi.CREDIT_COLUMN): "cancels", squash(ocpi.RECORD_COLUMN): "record_id"}
+
+
+@lru_cache(maxsize=2**14)
+def meanings(name: str) -> dict[str, int]:
+    """The fields that a name could stand for, each with its rank."""
+    if squash(name) in _EXACT:
+        return {_EXACT[squash(name)]: 0}
+    words = set(concepts(name))
+    found = {
+        **_moment(words, "plug_in", "start", {"plug_in", "connect"}),
+        **_moment(words, "unplug", "end", {"unplug"}),
+        **_amounts(words),
+        **_names(words),
+    }
+    if own := next((field for field in MAP_FIELDS if squash(field) == squash(name)), None):
+        # "Duration" and "Port" are everyone's words, so they do not outrank a more exact name.
+        found |= {own.partition("_")[0] if "energy" in own else own: OWN_NAME} if "_" in own else {}
+    return found
+
+
+def _moment(words: set[str], field: str, edge: str, plug_words: set[str]) -> dict[str, int]:
+    core = words - _WHEN - {"zone"}
+    rank = None
+    if core & plug_words and core <= plug_words | {edge, "session", "charger", "created"}:
+        rank = PLUG_TIME
+    elif core - {"session"} in ({edge, "connect"}, {edge, "port"}):
+        rank = PLUG_TIME
+    elif core in ({edge}, {edge, "session"}, {edge, "session", "charging"}):
+        rank = SESSION_TIME
+    elif core == {edge, "charging"}:
+        rank = CHARGING_TIME
+    elif core - {"session"} == {"created"} and edge == "start":
+        rank = LAST_RESORT
+    if rank is None:
+        return {}
+    return {f"{field}_zone" if "zone" in words else field: rank}
+
+
+def _amounts(words: set[str]) -> dict[str, int]:
+    found = {}
+    core = words - {"total", "session"}
+    if core & {"energy", *_ENERGY_UNITS} and core <= {"energy", "charging", *_ENERGY_UNITS}:
+        found["energy"] = 0 if core & _ENERGY_UNITS else 1
+    elif core & {"energy", *_ENERGY_UNITS} and core <= {"energy", "meter", *_ENERGY_UNITS}:
+        found["energy"] = 2 if "total" in words or "energy" in words else 3
+    # Some networks write "Energy (kW)".
+    elif core == {"energy", "kw"}:
+        found["energy"] = 3
+    for edge in ("start", "end"):
+        rest = core - {edge}
+        if edge in core and rest and rest <= {"meter", "energy", *_ENERGY_UNITS}:
+            found[f"meter_{edge}"] = 0
+    if "unit" in core and core <= {"unit", "energy", "meter"}:
+        found["energy_unit"] = 0
+
+    span = words - _SPAN - {"total", "time", "duration", "session"}
+    is_length = words & {"duration"} or (
+        words & (_SPAN | {"time"}) and words & {"total", "session"}
+    )
+    if span and span <= {"plug_in", "connect", "port"} and words & (_SPAN | {"time", "duration"}):
+        found["duration"] = PLUG_TIME
+    elif span == {"connect"}:
+        found["duration"] = PLUG_TIME
+    elif not span and is_length:
+        found["duration"] = SESSION_TIME
+    elif span == {"charging"} and words & (_SPAN | {"time", "duration"}):
+        found["charging_time"] = 0
+
+    # "Max power" alone is the peak that the car drew, which is no rating.
+    equipment = {"charger", "evse", "port"}
+    if (
+        words & {"rated", *equipment}
+        and words & {"power", "kw", "rated"}
+        and words <= {"rated", "max", "power", "kw", "w", *equipment}
+    ):
+        found["charger_kw"] = 0 if "rated" in words else 1
+    return found
+
+
+def _names(words: set[str]) -> dict[str, int]:
+    core = words - _NAMING
+    by_kind = 0 if "id" in words else 1 if "name" not in words else 2
+    if core - {"charging"} == {"session"}:
+        return {"session_id": by_kind}
+    if core == {"plug_in", "session"} or core == {"charging"}:
+        return {"session_id": 2} if "id" in words else {}
+    if words == {"id"}:
+        return {"session_id": 3}
+    if core and core <= {"charger", "evse"}:
+        return {"charger_id": by_kind + (3 if "evse" in core else 0)}
+    if "port" in core and core <= {"port", "charger", "evse", "charging"}:
+        return {"port": by_kind}
+    if "zone" in words and words <= {"zone", "time", "utc", "local", "name", "charger"}:
+        return {"zone": 0}
+    if words - _WHEN == {"updated"}:
+        return {"updated_at": 0}
+    if words - {"session", "charging"} == {"status"}:
+        return {"status": 0}
+    if words - {"session", "charging", "utc", "local"} == {"date"}:
+        return {"date": 0}
+    return {}
+
+
+def header_score(options: Options) -> Callable[[Sequence[str]], int]:
+    """Ten for each of start, end and energy that a row names, and one for any other field."""
+    mapped = {
+        squash(column): "energy" if "energy" in field else field
+        for field, text in {**options.usual_columns, **options.columns}.items()
+        for column in (text, *text.split("+"), text.rpartition(":")[0])
+        if squash(column)
+    }
+    needs = ({"plug_in"}, {"unplug", "duration"}, {"energy", "meter_end"})
+
+    def score(cells: Sequence[str]) -> int:
+        fields = {field for cell in cells for field in meanings(cell.strip())}
+        if mapped:
+            fields |= {mapped[name] for name in map(squash, cells) if name in mapped}
+        return 10 * sum(bool(fields & need) for need in needs) + min(len(fields), 9)
+
+    return score
+
+
+def find_column(header: Sequence[str], name: str) -> int | None:
+    for spell in (str, squash):
+        places = [place for place, other in enumerate(header) if spell(other) == spell(name)]
+        if len(places) > 1:
+            raise InputError(f"several columns are named {name!r}.", "Rename all but one.")
+        if places:
+            return places[0]
+    return None
+
+
+def refusal(header: Sequence[str], cause: str, next_step: str) -> InputError:
+    names = [repr(name[:60]) for name in header if name]
+    listed = ", ".join(names[:80]) + (", ..." if len(names) > 80 else "")
+    return InputError(f"{cause} Its columns are: {listed or 'none'}.", next_step)

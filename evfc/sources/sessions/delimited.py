@@ -1,0 +1,127 @@
+"""CSV and its relatives, streamed in blocks.
+
+Arrow splits a block when each of its lines is one whole row, which is nearly always. Any other
+block goes through the csv module, so that every row keeps its true line number.
+"""
+
+import codecs
+import csv
+import io
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from evfc.errors import InputError
+from evfc.sources.sessions import limits
+from evfc.sources.sessions.tables import HEADER_SEARCH_ROWS, Block, HeaderScore, Table
+from evfc.sources.text import decode
+
+BLOCK_BYTES = 2**24
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+
+
+def delimited_table(path: Path, part: str, score: HeaderScore) -> Table:
+    lines = next(_chunks(path, min(BLOCK_BYTES, 2**18))).split(b"\n")[:HEADER_SEARCH_ROWS]
+    text = [decode(line) + "\n" for line in lines]
+    best: tuple[tuple[int, int], str, list[str], int] = ((-1, 0), ",", [], 0)
+    for start in range(len(text)):
+        for separator in _SEPARATORS:
+            cells, length = _split(text, start, separator)
+            if len(cells) > limits.COLUMNS:
+                raise InputError(f"it has over {limits.COLUMNS:,} columns.", "Export fewer.")
+            points = score(cells) if len(cells) > 1 else 0
+            rank = (points, 0 if points else sum(map(bool, cells)))
+            if rank > best[0]:
+                best = (rank, separator, cells, start + length)
+    _, separator, header, header_end = best
+
+    def blocks() -> Iterator[Block]:
+        line = 1
+        for chunk in _chunks(path, BLOCK_BYTES):
+            while line <= header_end and chunk:
+                chunk, line = chunk.partition(b"\n")[2], line + 1
+            if chunk:
+                count = chunk.count(b"\n") + (not chunk.endswith(b"\n"))
+                yield _split_fast(chunk, line, count, separator, len(header)) or _split_slowly(
+                    chunk, line, separator, len(header)
+                )
+                line += count
+
+    kind = f"text separated by {_SEPARATORS[separator]}, header on line {header_end}"
+    return Table(part, kind, [name.strip() for name in header], blocks)
+
+
+def _chunks(path: Path, size: int) -> Iterator[bytes]:
+    """Whole rows in UTF-8, with every line ended by a line feed."""
+    # Latin-1 maps bytes to themselves, so this only unifies the line ends.
+    with path.open(encoding="latin-1") as file:
+        while text := file.read(size):
+            tail = [file.readline(limits.LINE_BYTES)]
+            limits.check_size("a line", len(tail[0]) + 1, limits.LINE_BYTES)
+            is_in_quotes = '"' in text + tail[0] and (text.count('"') + tail[0].count('"')) % 2
+            while is_in_quotes and len(tail) < 1000:
+                tail.append(file.readline(limits.LINE_BYTES))
+                is_in_quotes = tail[-1].count('"') % 2 == 0
+            chunk = "".join([text, *tail]).encode("latin-1").removeprefix(codecs.BOM_UTF8)
+            yield chunk if chunk.isascii() else decode(chunk).encode()
+
+
+def _split_fast(chunk: bytes, line: int, count: int, separator: str, width: int) -> Block | None:
+    names = [str(position) for position in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            io.BytesIO(chunk),
+            pyarrow.csv.ReadOptions(
+                column_names=names, block_size=len(chunk) + 1, use_threads=False
+            ),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if len(table) != count:
+        return None
+    return Block([column.combine_chunks() for column in table], np.arange(line, line + count))
+
+
+def _split_slowly(chunk: bytes, first_line: int, separator: str, width: int) -> Block:
+    text = list(io.StringIO(chunk.decode(), newline="\n"))
+    rows, lines, broken = [], [], []
+    position = 0
+    while position < len(text):
+        cells, length = _split(text, position, separator, width)
+        line, position = first_line + position, position + length
+        if not "".join(cells).strip() or (len(cells) < width and cells[0].startswith("#")):
+            continue
+        if "".join(cells[width:]).strip():
+            broken.append((line, "too many fields", f"{len(cells)} where the header has {width}"))
+        elif 1 < len(cells) < width and not text[position - 1].endswith("\n"):
+            broken.append((line, "cut off", f"the file ends in field {len(cells)} of {width}"))
+        else:
+            rows.append(cells[:width] + [""] * (width - len(cells)))
+            lines.append(line)
+    block = Block.of_rows(rows, lines, width)
+    block.broken = broken
+    return block
+
+
+def _split(text: list[str], start: int, separator: str, width: int = 0) -> tuple[list[str], int]:
+    """The row at a line, and how many lines it takes. A stray quote swallows no later row."""
+    alone = text[start].rstrip("\n").split(separator)
+    if '"' not in text[start]:
+        return alone, 1
+    following = (text[position] for position in range(start, len(text)))
+    reader = csv.reader(following, delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        cells = next(reader)
+        holds_rows = reader.line_num > 1 and len(alone) >= width > 0 and alone[-1][:1] != '"'
+        if not holds_rows or text[start + reader.line_num - 1].count(separator) < width - 1:
+            return cells, reader.line_num
+    except csv.Error:
+        pass
+    if text[start].count('"') % 2 or len(text[start]) > csv.field_size_limit():
+        return [cell.strip('"') for cell in alone], 1
+    return next(csv.reader([text[start]], delimiter=separator, skipinitialspace=True)), 1

@@ -1,0 +1,86 @@
+"""What every kind of file is turned into: a header, and blocks of rows that are all text."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pyarrow as pa
+import pyarrow.compute as pc
+
+Floats = npt.NDArray[np.float64]
+Flags = npt.NDArray[np.bool_]
+Lines = npt.NDArray[np.int64]
+# How much a row looks like the header of a table of sessions. 0 is not at all.
+HeaderScore = Callable[[Sequence[str]], int]
+
+# The score of a header that names a start, an end and an energy.
+FULL_HEADER = 30
+HEADER_SEARCH_ROWS = 200
+_BLANKS = pa.array(
+    [
+        spelling
+        for word in ("", "-", "--", "\u2013", "\u2014", "null", "none", "nan", "nat", "n/a", "na")
+        for spelling in (word, word.upper(), word.title())
+    ]
+    + ["NaN", "NaT", "#N/A", "\\N", "(null)", "(blank)", "<NA>", "undefined"]
+)
+_PADDING = " \t\r\n\u00a0\u202f\u200b\u200e\u200f\ufeff\x00\x1a"
+
+
+@dataclass
+class Block:
+    columns: list[pa.Array]
+    lines: Lines
+    # Rows that could not be split into columns: line, reason, detail.
+    broken: list[tuple[int, str, str]] = field(default_factory=list)
+
+    @classmethod
+    def of_rows(cls, rows: Sequence[Sequence[str]], lines: Sequence[int], width: int) -> "Block":
+        cells = zip(*rows, strict=True) if rows else [()] * width
+        return cls([pa.array(column, pa.string()) for column in cells], np.array(lines, np.int64))
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def text(self, column: int | None) -> pa.Array:
+        """Trimmed, and null where the cell is empty or says that it is."""
+        if column is None:
+            return pa.nulls(len(self), pa.string())
+        cells = pc.utf8_trim(self.columns[column], _PADDING)
+        if any(pc.any(pc.starts_with(cells, mark)).as_py() for mark in "='\""):
+            # How exports keep a spreadsheet from changing a value, and quotes after a space.
+            cells = pc.replace_substring_regex(cells, r"""^=?"(.*)"$|^'(.*)$""", r"\1\2")
+        is_blank = pc.is_in(cells, _BLANKS)
+        return pc.if_else(is_blank, None, cells) if is_blank.true_count else cells
+
+    def take(self, positions: npt.NDArray[Any]) -> "Block":
+        return Block([column.take(positions) for column in self.columns], self.lines[positions])
+
+
+@dataclass
+class Table:
+    part: str
+    kind: str
+    header: list[str]
+    blocks: Callable[[], Iterator[Block]]
+    # Workbooks and JSON hold real numbers, so a point in them is always a decimal point.
+    has_typed_numbers: bool = False
+
+
+def flags(values: pa.Array) -> Flags:
+    """Null is false."""
+    return np.asarray(values.fill_null(False).to_numpy(zero_copy_only=False), bool)
+
+
+def floats(values: pa.Array) -> Floats:
+    """Null is NaN."""
+    return np.array(values.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False), float)
+
+
+def by_value(cells: pa.Array, read: Callable[[str], float]) -> Floats:
+    """Applies slow Python once for each different text. Null is NaN."""
+    coded = pc.dictionary_encode(cells)
+    values = np.array([*map(read, coded.dictionary.to_pylist()), np.nan], float)
+    return np.asarray(values[coded.indices.fill_null(-1).to_numpy()])
