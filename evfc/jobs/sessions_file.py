@@ -17,10 +17,6 @@ from evfc.sources.sessions.reader import read_exports
 from evfc.warehouse import Warehouse, open_snapshot
 
 
-class StillChangingError(InputError):
-    """A file changed while it was being read."""
-
-
 def signature(path: Path) -> tuple[int, int, int]:
     """Changes when the file does."""
     try:
@@ -85,7 +81,7 @@ def load_file(
         exports = read_exports(path, path.name, options, scratch)
         sha256 = home.keep_raw_file(path)
         if signature(path) != before:
-            raise StillChangingError(
+            raise InputError(
                 f"{path.name} changed while it was being read.", "Load it once it is complete."
             )
         with Warehouse(home).write() as database:

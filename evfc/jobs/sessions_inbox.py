@@ -5,7 +5,7 @@ import itertools
 import signal
 import sys
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from evfc.errors import InputError
@@ -14,12 +14,15 @@ from evfc.home import Home
 from evfc.jobs.sessions_file import load_file, signature
 from evfc.jobs.sessions_report import FileReport
 from evfc.sources.sessions.options import Options
+from evfc.sources.sessions.tables import CutOffError
 
 LOADED_FOLDER = "loaded"
 REFUSED_FOLDER = "refused"
 _UNFINISHED = (".part", ".partial", ".filepart", ".tmp", ".temp", ".crdownload", ".download", "~")
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 _LONGEST_WAIT_SECONDS = 5.0
+# A file that stops short is given this long to be resumed.
+_UPLOAD_PAUSE_SECONDS = 600
 
 
 @dataclass
@@ -44,16 +47,18 @@ def take_inbox(
         time.sleep(pause)
 
     for path, before in seen.items():
-        is_recent = 0 <= time.time() - before[2] / 1e9 < quiet_seconds - 0.05
-        if is_recent or before[1] == 0 or _has_changed(path, before) or _is_being_written(path):
-            state = "is empty or still being" if before[1] == 0 else "is still being"
-            intake.warnings.append(f"{path.name} {state} written, and waits for the next run.")
+        age = time.time() - before[2] / 1e9
+        waits = f"{path.name} seems to be still being written, and waits for the next run."
+        if 0 <= age < quiet_seconds - 0.05 or _has_changed(path, before) or _is_being_written(path):
+            intake.warnings.append(waits)
             continue
+        options = replace(options, may_be_unfinished=abs(age) < _UPLOAD_PAUSE_SECONDS)
         try:
             intake.files += load_file(home, fleet, path, options, is_generated=is_generated)
         except InputError as error:
-            if _has_changed(path, before):
-                intake.warnings.append(f"{path.name} is still being written, and waits.")
+            is_unfinished = options.may_be_unfinished and isinstance(error, CutOffError)
+            if is_unfinished or _has_changed(path, before):
+                intake.warnings.append(waits)
                 continue
             target = _free_name(inbox / REFUSED_FOLDER, path)
             write_atomically(target.with_name(f"{target.name}.reason.txt"), f"{error}\n".encode())

@@ -89,7 +89,11 @@ def store(
 
 
 def _merge(database: Database, export: Export, given: dict[str, Any]) -> int:
-    given |= {"fastest_kw": FASTEST_KW, "ended_count": export.ended}
+    given |= {
+        "fastest_kw": FASTEST_KW,
+        "ended_count": export.ended,
+        "is_in_order": export.is_in_order,
+    }
     given |= database.row("sessions/gather", **given)
     given |= database.row("sessions/context", **given)
     for step in ("suspects", "repeats", "verdicts"):

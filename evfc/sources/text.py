@@ -1,6 +1,8 @@
 """Bytes to text, whatever encoding the file was saved in."""
 
 import codecs
+import contextlib
+import re
 
 from evfc.errors import InputError
 
@@ -19,6 +21,10 @@ _ZERO_PATTERNS = {
     (True, False, True, False): "utf-16-be",
 }
 _SAMPLE_BYTES = 2**16
+_CODE_PAGES = ["cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1255", "cp1256"]
+_STRAY = re.compile("[\udc80-\udcff]")
+_BEYOND_ASCII = re.compile("[^\x00-\x7f]")
+_FOREIGN_WORD = re.compile(rb"[\x80-\xff][\x40-\xff]*")
 
 
 def wide_encoding(head: bytes) -> str | None:
@@ -50,13 +56,23 @@ def decode(content: bytes) -> str:
 
 def _decode_legacy(content: bytes) -> str:
     """Digits and separators are the same in all code pages, so a wrong guess harms only names."""
-    runs = content[:_SAMPLE_BYTES].translate(bytes(128) + b"\1" * 128)
-    # Western text has lone accents, from which detectors guess wildly; other scripts have runs.
-    if 6 * runs.count(b"\1\1\1") > runs.count(1):
+    as_utf8 = content.decode(errors="surrogateescape")
+    strays = len(_STRAY.findall(as_utf8))
+    if len(_BEYOND_ASCII.findall(as_utf8)) >= 3 * strays:
+        # UTF-8 into which something else was pasted.
+        return _STRAY.sub(lambda stray: _western(bytes([ord(stray[0]) - 0xDC00])), as_utf8)
+    words = b" ".join(_FOREIGN_WORD.findall(content)[:2000])
+    # Western text has lone accents, from which detectors guess wildly; other scripts are dense.
+    if 2 * sum(byte > 127 for byte in words) > len(words) > 4 * (words.count(b" ") + 1):
         import charset_normalizer
 
-        if match := charset_normalizer.from_bytes(content).best():
-            return str(match)
+        for match in charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES):
+            with contextlib.suppress(UnicodeDecodeError):
+                return content.decode(match.encoding)
+    return _western(content)
+
+
+def _western(content: bytes) -> str:
     try:
         return content.decode("cp1252")
     except UnicodeDecodeError:

@@ -74,7 +74,10 @@ runs AS (
     SELECT
         *,
         -- Longer than a long weekend. Such days say nothing about what is usual.
-        plug_ins = 0 AND count(*) OVER (PARTITION BY run_number) > 5 AS is_in_long_gap
+        plug_ins = 0 AND count(*) OVER (PARTITION BY run_number) > 5 AS is_in_long_gap,
+        run_number = plug_ins AND 2 * plug_ins >= max(plug_ins) OVER (
+            ORDER BY day ROWS BETWEEN CURRENT ROW AND 7 FOLLOWING
+        ) AS is_first_busy_day
     FROM counted
     WHERE age_days > 0
 ),
@@ -119,7 +122,12 @@ usual AS (
         peers.*,
         if(peers.peer_count < 2 OR peers.is_in_long_gap, peers.mean_count, peers.peer_ins)
         * coalesce(departed.share, 1) AS usual_ins,
-        if(peers.peer_count < 2, peers.mean_count, peers.peer_outs) AS usual_outs
+        CASE
+            -- Nothing can unplug before a fleet's first busy day.
+            WHEN peers.is_first_busy_day THEN 0
+            WHEN peers.peer_count < 2 THEN peers.mean_count
+            ELSE peers.peer_outs
+        END AS usual_outs
     FROM peers
     LEFT JOIN departed ON peers.age_days = departed.age_days
 ),

@@ -43,8 +43,8 @@ SELECT
     *,
     $fleet AS fleet
 FROM counted
--- In time order, so that a query for a few days skips the rest.
-ORDER BY plug_in;
+-- In time order, so that a query for a few days skips the rest. Most exports need no sorting.
+ORDER BY CASE WHEN NOT $is_in_order THEN plug_in END;
 
 -- A plain repeat says nothing that the row it repeats does not, and exports overlap every day.
 -- One that a credit could bring back into play is kept.

@@ -105,7 +105,8 @@ SELECT
     one.load_id,
     other.load_id AS other_load_id,
     (one.plug_in, one.unplug, one.energy_kwh)
-    = (other.plug_in, other.unplug, other.energy_kwh) AS is_equal
+    = (other.plug_in, other.unplug, other.energy_kwh) AS is_equal,
+    one.unplug < other.unplug AND one.energy_kwh < other.energy_kwh AS is_earlier_state
 FROM nearby AS one
 INNER JOIN named AS other ON one.session_id = other.session_id AND one.near_period = other.period
 WHERE
@@ -130,7 +131,8 @@ WHERE
             AND one.energy_kwh = other.energy_kwh
     END;
 
--- A file in which every row changes a stored session is a list of corrections, however old.
+-- A file in which every row changes a stored session is a list of corrections, however old,
+-- unless it only shows those sessions part of the way through.
 UPDATE session_exports
 SET
     reach = (
@@ -139,7 +141,9 @@ SET
     )
 WHERE
     load_id = $load_id AND (
-        SELECT count(DISTINCT versions.row_key) = $ended_count AND NOT bool_or(versions.is_equal)
+        SELECT
+            count(DISTINCT versions.row_key) = $ended_count
+            AND NOT bool_or(versions.is_equal) AND NOT bool_and(versions.is_earlier_state)
         FROM versions
         WHERE versions.load_id = $load_id AND versions.other_load_id != $load_id
     );

@@ -25,7 +25,7 @@ def check_block(block: Block, layout: Layout, now: float) -> tuple[pa.Table, pa.
     plug_in, unplug = stay.plug_in, stay.unplug
     energy, meter_start = layout.energy.read(block)
     rated = layout.power.read(block) if layout.power else np.full(len(block), np.nan)
-    texts = {name: block.text(column) for name, column in layout.texts.items()}
+    texts = {name: block.name(column) for name, column in layout.texts.items()}
     if layout.texts["evse"] is not None:
         texts["port"] = pc.coalesce(
             pc.binary_join_element_wise(texts["evse"], texts["port"], "/"), texts["port"]
@@ -119,7 +119,7 @@ def _is_running(status: pa.Array, lacks_unplug: Flags) -> Flags:
 
 
 def _is_filler(block: Block, layout: Layout) -> Flags:
-    """Blank rows, notes, totals and repeats of the header."""
+    """Blank rows, notes, totals, a row of units and repeats of the header."""
     times, header = layout.times, layout.header
     used = [times.plug_in.column, layout.energy.total.column]
     used += [part.column for part in (times.unplug or times.duration,) if part]
@@ -143,7 +143,10 @@ def _is_filler(block: Block, layout: Layout) -> Flags:
     filled = np.sum([flags(block.text(at).is_valid()) for at in range(len(header))], axis=0)
     is_note = (filled == 1) & ~flags(pc.match_substring_regex(block.text(0), r"^\d"))
     is_total = flags(pc.match_substring_regex(block.text(0), _TOTALS))
-    return np.asarray(is_header | is_blank | is_total | (is_note & flags(block.text(0).is_valid())))
+    is_units = flags(pc.match_substring_regex(cells[1], r"(?i)^\W*([km]?wh|unit)\W*$"))
+    return np.asarray(
+        is_header | is_blank | is_total | is_units | (is_note & flags(block.text(0).is_valid()))
+    )
 
 
 def _updated_at(block: Block, layout: Layout) -> Floats:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from evfc.errors import InputError
-from evfc.sources.sessions.columns import LAST_RESORT, find_column, meanings, refusal
+from evfc.sources.sessions.columns import CHARGING_TIME, find_column, meanings, refusal
 from evfc.sources.sessions.moments import Moment, named_zone
 from evfc.sources.sessions.numbers import SECONDS_IN
 from evfc.sources.sessions.options import Options
@@ -100,8 +100,10 @@ class Chooser:
     def blank_moment(self, field: str) -> Moment | None:
         """A column with the right name and nothing in it, as when every session is still open."""
         ranks = self.ranks[field]
-        blank = [at for at in ranks if ranks[at] < LAST_RESORT and not self.is_filled(at)]
-        return self._with_zone(Moment(blank[0]), field) if len(blank) == len(ranks) > 0 else None
+        named = [column for column in ranks if ranks[column] < CHARGING_TIME]
+        if not named or any(map(self.is_filled, named)):
+            return None
+        return self._with_zone(Moment(min(named, key=ranks.__getitem__)), field)
 
     def _ways(self, shapes: dict[int, str], field: str, plug_in: Moment | None) -> list[Moment]:
         def shaped(*wanted: str) -> list[int]:

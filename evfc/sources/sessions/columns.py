@@ -11,9 +11,11 @@ from evfc.sources.sessions.vocabulary import concepts, squash
 
 OWN_NAME, PLUG_TIME, SESSION_TIME, CHARGING_TIME, LAST_RESORT = -1, 0, 1, 2, 3
 _WHEN = {"date", "time", "stamp", "utc", "local", "seconds", "milliseconds", "clock"}
-_SPAN = {"hours", "minutes", "seconds", "milliseconds", "clock", "minute_clock"}
+_SPAN = {"days", "hours", "minutes", "seconds", "milliseconds", "clock", "minute_clock"}
 _ENERGY_UNITS = {"kwh", "wh", "mwh"}
 _NAMING = {"id", "number", "name"}
+# "Duration" and "Port" are everyone's words, so they do not outrank a more exact name.
+_OWN_NAMES = {squash(field): field for field in MAP_FIELDS if field not in ("duration", "port")}
 _EXACT = {squash(ocpi.CREDIT_COLUMN): "cancels", squash(ocpi.RECORD_COLUMN): "record_id"}
 
 
@@ -29,16 +31,18 @@ def meanings(name: str) -> dict[str, int]:
         **_amounts(words),
         **_names(words),
     }
-    if own := next((field for field in MAP_FIELDS if squash(field) == squash(name)), None):
-        # "Duration" and "Port" are everyone's words, so they do not outrank a more exact name.
-        found |= {own.partition("_")[0] if "energy" in own else own: OWN_NAME} if "_" in own else {}
+    # A bare "UID" or "Code" may be a driver's card.
+    if squash(name) in ("id", "uuid", "guid", "dataid"):
+        found["session_id"] = 3
+    if own := _OWN_NAMES.get(squash(name)):
+        found["energy" if "energy" in own else own] = OWN_NAME
     return found
 
 
 def _moment(words: set[str], field: str, edge: str, plug_words: set[str]) -> dict[str, int]:
     core = words - _WHEN - {"zone"}
     rank = None
-    if core & plug_words and core <= plug_words | {edge, "session", "charger", "created"}:
+    if core & plug_words and core <= plug_words | {edge, "session", "charger", "created", "car"}:
         rank = PLUG_TIME
     elif core - {"session"} in ({edge, "connect"}, {edge, "port"}):
         rank = PLUG_TIME
@@ -46,7 +50,7 @@ def _moment(words: set[str], field: str, edge: str, plug_words: set[str]) -> dic
         rank = SESSION_TIME
     elif core == {edge, "charging"}:
         rank = CHARGING_TIME
-    elif core - {"session"} == {"created"} and edge == "start":
+    elif core - {"session"} == {"created" if edge == "start" else "completed"}:
         rank = LAST_RESORT
     if rank is None:
         return {}
@@ -55,7 +59,7 @@ def _moment(words: set[str], field: str, edge: str, plug_words: set[str]) -> dic
 
 def _amounts(words: set[str]) -> dict[str, int]:
     found = {}
-    core = words - {"total", "session"}
+    core = words - {"total", "session"} - ({"amount"} if words & _ENERGY_UNITS else set())
     if core & {"energy", *_ENERGY_UNITS} and core <= {"energy", "charging", *_ENERGY_UNITS}:
         found["energy"] = 0 if core & _ENERGY_UNITS else 1
     elif core & {"energy", *_ENERGY_UNITS} and core <= {"energy", "meter", *_ENERGY_UNITS}:
@@ -101,8 +105,6 @@ def _names(words: set[str]) -> dict[str, int]:
         return {"session_id": by_kind}
     if core == {"plug_in", "session"} or core == {"charging"}:
         return {"session_id": 2} if "id" in words else {}
-    if words == {"id"}:
-        return {"session_id": 3}
     if core and core <= {"charger", "evse"}:
         return {"charger_id": by_kind + (3 if "evse" in core else 0)}
     if "port" in core and core <= {"port", "charger", "evse", "charging"}:

@@ -13,7 +13,7 @@ from evfc.errors import InputError
 from evfc.sources.sessions import limits
 from evfc.sources.sessions.delimited import delimited_table
 from evfc.sources.sessions.json_records import json_table
-from evfc.sources.sessions.tables import HeaderScore, Table
+from evfc.sources.sessions.tables import CutOffError, HeaderScore, Table
 from evfc.sources.sessions.workbooks import workbook_tables
 from evfc.sources.text import decode, wide_encoding
 
@@ -49,7 +49,7 @@ class Opener:
         try:
             return list(self._open(path, "", 0))
         except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, UnicodeError):
-            raise InputError("the file is damaged or cut off.", "Export it again.") from None
+            raise CutOffError("the file is damaged or cut off.", "Export it again.") from None
 
     def _open(self, path: Path, part: str, depth: int) -> Iterator[Table]:
         if depth > limits.ARCHIVE_DEPTH:
@@ -110,14 +110,18 @@ class Opener:
         for magic, what in _OTHER_FORMATS.items():
             if head.startswith(magic):
                 raise InputError(f"the file is {what}.", _EXPORT_AGAIN)
-        if b"\0" in head.rstrip(b"\0"):
+        if head.rstrip(b"\0").count(0) > 3 + len(head) // 1000:
             raise InputError("the file is not text, a workbook, a zip or a gz.", _EXPORT_AGAIN)
         start = decode(head).lstrip(" \t\r\n\x1e")
         if not start:
-            raise InputError("the file is empty.", "Export it again.")
+            raise CutOffError("the file is empty.", "Export it again.")
         if start.startswith("<"):
             raise InputError(
                 "the file is a web page or XML, such as a login or error page.", _EXPORT_AGAIN
+            )
+        if start.startswith(("```", "//", "/*")):
+            raise InputError(
+                "the file starts with a comment or a code fence.", "Remove what is not data."
             )
         if start[0] == "{" or (start[0] == "[" and start[1:].lstrip()[:1] in '{["]'):
             return json_table(path, part, self.score)

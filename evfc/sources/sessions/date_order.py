@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
+import pyarrow.compute as pc
 
 from evfc.errors import InputError
 from evfc.sources.sessions.limits import LONGEST_STAY_SECONDS
@@ -12,6 +13,7 @@ from evfc.sources.sessions.stamps import Stamps
 from evfc.sources.sessions.tables import Block, Flags, Floats
 
 _WORDS = {"dmy": "day first", "mdy": "month first"}
+_SHORT_DATE = r"^(?P<first>\d\d)[-/.]\d\d[-/.](?P<last>\d\d)(?:\D|$)"
 _SWAPS_TO_SUSPECT, _SWAPS_TO_REPAIR = 3, 10
 
 
@@ -55,9 +57,12 @@ def decide_order(
         is_sorted_if_swapped |= (
             _turns(start.month_first[is_iso]) >= 4 and _turns(start.day_first[is_iso]) == 0
         )
-        if is_iso.sum() > 0.99 * len(block) > 100_000 and swaps.counts["dmy"] == 0:
-            # So many year-first rows leave no doubt, and the rest of a huge file is spared.
+        is_proven = start.zones.null_count == 0 or swaps.counts["mdy"] > 20 * swaps.counts["dmy"]
+        if is_proven and is_iso.sum() > 0.99 * len(block) > 20_000:
+            # The rest of a huge file is spared this pass. A doubtful date in it is a bad row.
             break
+        if not is_iso.all():
+            _check_short_years(block, plug_in)
 
     if dates.lines:
         return _by_impossible_dates(dates, given)
@@ -83,7 +88,7 @@ def decide_order(
             "happens when a spreadsheet opens a file from another country.",
             "Export it again, and do not save it from a spreadsheet.",
         )
-    return given or "mdy", "not in doubt"
+    return given or "ymd", "not in doubt"
 
 
 def _by_impossible_dates(dates: _Votes, given: str | None) -> tuple[str, str]:
@@ -99,6 +104,20 @@ def _by_impossible_dates(dates: _Votes, given: str | None) -> tuple[str, str]:
             f"Pass --date-order {order}.",
         )
     return order, f"{_WORDS[order]}, as line {dates.lines[order]} shows"
+
+
+def _check_short_years(block: Block, plug_in: Moment) -> None:
+    """24-03-05, 24-03-06 and so on would pass for the same day of one year after another."""
+    dates = block.text(plug_in.column)
+    parts = pc.extract_regex(
+        dates.filter(pc.match_substring_regex(dates, _SHORT_DATE)), _SHORT_DATE
+    )
+    firsts, lasts = (parts.field(name).unique().to_pylist() for name in ("first", "last"))
+    if len(lasts) > len(firsts) and min(firsts) > "12":
+        raise InputError(
+            "its dates seem to start with a two-digit year, and so could be read in three ways.",
+            "Export it with four-digit years.",
+        )
 
 
 def _fits(start: Stamps, end: Stamps, order: str) -> Flags:

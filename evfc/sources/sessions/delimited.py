@@ -7,6 +7,7 @@ block goes through the csv module, so that every row keeps its true line number.
 import codecs
 import csv
 import io
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from evfc.sources.sessions import limits
 from evfc.sources.sessions.tables import HEADER_SEARCH_ROWS, Block, HeaderScore, Table
 from evfc.sources.text import decode
 
-BLOCK_BYTES = 2**24
+BLOCK_BYTES = 2**23
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 
 
@@ -98,7 +99,7 @@ def _split_slowly(chunk: bytes, first_line: int, separator: str, width: int) -> 
             continue
         if "".join(cells[width:]).strip():
             broken.append((line, "too many fields", f"{len(cells)} where the header has {width}"))
-        elif 1 < len(cells) < width and not text[position - 1].endswith("\n"):
+        elif len(cells) < width and not text[position - 1].endswith("\n") and _is_data(cells):
             broken.append((line, "cut off", f"the file ends in field {len(cells)} of {width}"))
         else:
             rows.append(cells[:width] + [""] * (width - len(cells)))
@@ -106,6 +107,11 @@ def _split_slowly(chunk: bytes, first_line: int, separator: str, width: int) -> 
     block = Block.of_rows(rows, lines, width)
     block.broken = broken
     return block
+
+
+def _is_data(cells: list[str]) -> bool:
+    """As against a closing note or a total."""
+    return not re.match(r"(?i)totals?\b|[^\W\d]+:? ", cells[0]) or len(cells) > 2
 
 
 def _split(text: list[str], start: int, separator: str, width: int = 0) -> tuple[list[str], int]:

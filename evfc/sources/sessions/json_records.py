@@ -9,7 +9,7 @@ import numpy as np
 
 from evfc.errors import InputError
 from evfc.sources.sessions import limits, ocpi
-from evfc.sources.sessions.tables import Block, HeaderScore, Table
+from evfc.sources.sessions.tables import Block, CutOffError, HeaderScore, Table
 from evfc.sources.text import decode
 
 Record = dict[str, Any]
@@ -38,9 +38,14 @@ def parse_documents(content: bytes) -> list[tuple[int, Any]]:
         try:
             document, end = decoder.raw_decode(text, start)
         except ValueError as error:
+            where = getattr(error, "lineno", line)
+            if steps.sum() > 0:
+                raise CutOffError(
+                    f"the JSON is cut off at line {where}.", "Export it again."
+                ) from None
             raise InputError(
-                f"the JSON is broken or cut off at line {getattr(error, 'lineno', line)}.",
-                "Export it again.",
+                f"line {where} is not valid JSON ({getattr(error, 'msg', 'a number is too long')}).",
+                "Export it again, without comments or a comma before a closing bracket.",
             ) from None
         documents.append((line, document))
     return documents

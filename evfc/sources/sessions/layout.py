@@ -14,7 +14,7 @@ from evfc.sources.sessions.amounts import (
     choose_power,
 )
 from evfc.sources.sessions.choice import Chooser
-from evfc.sources.sessions.columns import CHARGING_TIME, refusal
+from evfc.sources.sessions.columns import CHARGING_TIME, PLUG_TIME, refusal
 from evfc.sources.sessions.date_order import decide_order
 from evfc.sources.sessions.moments import Moment, choose_instants, named_zone
 from evfc.sources.sessions.options import Options
@@ -132,7 +132,8 @@ def _choose_times(
     if chooser.mapped.get("duration") and "unplug" not in chooser.mapped:
         end = None
     blank = chooser.blank_moment("unplug")
-    if end and end[1] == CHARGING_TIME and start[1] < CHARGING_TIME:
+    is_plug_length = PLUG_TIME in chooser.ranks["duration"].values()
+    if end and end[1] == CHARGING_TIME and (start[1] < CHARGING_TIME or is_plug_length or blank):
         # The car stays on after charging ends, so a stay's length or an empty unplug says more.
         end = None if blank or choose_duration(chooser, is_needed=False) else end
     duration = choose_duration(chooser, is_needed=end is None and blank is None)
@@ -167,7 +168,7 @@ def _choose_texts(chooser: Chooser) -> dict[str, int | None]:
             texts[name] = next(iter(chooser.ranks[name]), None)
     ids = sample.text(texts["session_id"]).drop_null()
     # A column that a whole fleet shares names no session.
-    if len(ids) >= 100 and 50 * len(ids.unique()) <= len(ids):
+    if len(ids) >= 10 and len(ids.unique()) <= max(1, len(ids) // 500):
         texts["session_id"] = None
     # A kind of plug is not a place: a charger can have two of them.
     ports = sample.text(texts["port"]).drop_null()

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from evfc.sources.sessions.tables import Floats, by_value, flags, floats
+from evfc.sources.sessions.tables import Floats, by_value, flags, floats, holds_any
 
 SECONDS_IN = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1, "milliseconds": 0.001}
 _UNIT_SUFFIX = r"(?i)\s*[km]?wh?$"
@@ -67,7 +67,7 @@ def parse_numbers(cells: pa.Array, mark: str = ".") -> Floats:
 def written_scale(cells: pa.Array) -> Floats:
     """For cells such as "850 Wh", what turns them into kWh or kW. NaN where no unit is written."""
     scale = np.full(len(cells), np.nan)
-    if pc.any(pc.or_(pc.match_substring(cells, "W"), pc.match_substring(cells, "w"))).as_py():
+    if holds_any(cells, "Ww"):
         for unit, factor in (("", 0.001), ("k", 1.0), ("m", 1000.0)):
             scale[flags(pc.match_substring_regex(cells, rf"(?i)(^|[\d\s\pZ]){unit}wh?$"))] = factor
     return scale

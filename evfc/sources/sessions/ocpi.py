@@ -30,7 +30,7 @@ def check_envelope(document: Mapping[str, Any]) -> None:
 
 def as_session(record: Mapping[str, str]) -> dict[str, str]:
     def first(*keys: str) -> str:
-        return next((record[key] for key in keys if record.get(key)), "")
+        return next((record[key].strip() for key in keys if record.get(key)), "")
 
     def qualified(name: str) -> str:
         """An id is unique within one party, and is not case-sensitive."""

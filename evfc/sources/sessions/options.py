@@ -16,3 +16,5 @@ class Options:
     usual_columns: Mapping[str, str] = field(default_factory=dict)
     # For a source whose layout is beyond doubt, where bad rows are no sign of a misread.
     may_be_mostly_bad: bool = False
+    # A last row that stops short is then a reason to wait, not just a bad row.
+    may_be_unfinished: bool = False

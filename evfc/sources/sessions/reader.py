@@ -1,8 +1,11 @@
 """An export in, checked rows out."""
 
+import csv
 import uuid
 import zlib
-from collections import Counter
+from collections import Counter, deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -15,9 +18,10 @@ from evfc.sources.sessions.checks import check_block
 from evfc.sources.sessions.columns import header_score, refusal
 from evfc.sources.sessions.containers import Opener
 from evfc.sources.sessions.layout import Layout, understand
+from evfc.sources.sessions.limits import LONGEST_STAY_SECONDS
 from evfc.sources.sessions.options import Options
 from evfc.sources.sessions.staging import ENDED, OTHER, Export
-from evfc.sources.sessions.tables import FULL_HEADER, Block, Table, flags
+from evfc.sources.sessions.tables import FULL_HEADER, Block, CutOffError, Table, flags
 
 SAMPLE_ROWS = 5000
 _ADVICE = {
@@ -43,12 +47,20 @@ def read_exports(path: Path, name: str, options: Options, scratch: Path) -> list
             _read(table, exports[-1], options)
     except InputError as error:
         raise type(error)(f"{where}: {error.cause}", error.next_step) from None
+    except (pa.ArrowException, csv.Error) as error:
+        raise InputError(
+            f"{where}: it cannot be read as a table ({type(error).__name__}).", "Export it again."
+        ) from None
     except PermissionError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.", "Check its owner.") from None
     return exports
 
 
 def _read(table: Table, export: Export, options: Options) -> None:
+    if options.may_be_unfinished and any(
+        reason == "cut off" for block in table.blocks() for _, reason, _ in block.broken
+    ):
+        raise CutOffError("its last row is cut off.", "Load it once it is complete.")
     sample = _sample(table)
     with (
         pq.ParquetWriter(export.ended_file, ENDED, compression=None, use_dictionary=False) as ended,
@@ -65,8 +77,7 @@ def _read(table: Table, export: Export, options: Options) -> None:
         faults: Counter[str] = Counter()
         examples: dict[str, str] = {}
         digest = zlib.crc32(repr(layout.columns).encode())
-        for block in table.blocks():
-            usable, rest = check_block(block, layout, options.now.timestamp())
+        for usable, rest in _checked(table, layout, options.now.timestamp()):
             ended.write_table(usable)
             others.write_table(rest)
             _count(export, usable, rest)
@@ -87,6 +98,18 @@ def _read(table: Table, export: Export, options: Options) -> None:
                 reason, f"The columns used were {layout.columns}; --map FIELD=COLUMN changes one."
             ),
         )
+
+
+def _checked(table: Table, layout: Layout, now: float) -> Iterator[tuple[pa.Table, pa.Table]]:
+    """Checks one block while the next is being split."""
+    with ThreadPoolExecutor(1) as pool:
+        pending: deque[Future[tuple[pa.Table, pa.Table]]] = deque()
+        for block in table.blocks():
+            pending.append(pool.submit(check_block, block, layout, now))
+            if len(pending) > 2:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
 
 
 def _sample(table: Table) -> Block | None:
@@ -115,6 +138,11 @@ def _count(export: Export, usable: pa.Table, rest: pa.Table) -> None:
     export.open += states["open"]
     export.credits += states["credit"]
     export.rejected += states["rejected"]
+    if len(usable):
+        micros = usable["plug_in"].cast(pa.int64()).to_numpy()
+        before = export.last_plug_in.timestamp() * 1e6 if export.last_plug_in else 0
+        behind = np.maximum(np.maximum.accumulate(micros), before) - micros
+        export.is_in_order &= bool(behind.max() <= LONGEST_STAY_SECONDS * 1e6)
     running = rest.filter(pc.equal(rest["state"], "open"))
     starts = [export.first_plug_in, export.last_plug_in]
     for rows in (usable, running):
@@ -129,7 +157,9 @@ def _has_row_numbers(table: Table, layout: Layout) -> bool:
     """Ids that count up from 0 or 1 start again in the next export, on other sessions."""
     if layout.texts["session_id"] is None:
         return False
-    ids = next(table.blocks()).text(layout.texts["session_id"]).drop_null()[:20].to_pylist()
+    block = next(table.blocks())
+    ids = block.take(np.arange(min(len(block), 20))).name(layout.texts["session_id"])
+    ids = ids.drop_null().to_pylist()
     stems = [text.rstrip("0123456789") for text in ids]
     numbers = [text[len(stem) :] for text, stem in zip(ids, stems, strict=True)]
     if len(set(stems)) != 1 or not all(0 < len(number) < 19 for number in numbers):

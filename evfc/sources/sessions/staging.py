@@ -43,6 +43,8 @@ class Export:
     last_plug_in: datetime | None = None
     last_unplug: datetime | None = None
     has_row_numbers: bool = False
+    # To within the longest stay, which is all that the warehouse needs to skip old rows.
+    is_in_order: bool = True
     columns: dict[str, str] = field(default_factory=dict)
     understood: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)

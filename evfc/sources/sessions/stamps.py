@@ -22,7 +22,6 @@ _STAMP = (
 )
 # Rarer spellings, each rewritten to one that _STAMP reads.
 _RESPELLINGS = (
-    ("[\u00a0\u202f\u2009]", " "),
     (r"^(\d{4})(\d\d)(\d\d)[T _]?(\d\d)(\d\d)(\d\d)?(Z|[-+].*)?$", r"\1-\2-\3 \4:\5:\6\7"),
     (r":(Z|[-+].*)?$", r"\1"),
     (r"(^|[ T])(\d\d?)[.h](\d\d)$", r"\1\2:\3"),
@@ -61,7 +60,11 @@ class Stamps:
     is_blank: Flags
 
     def clock(self, order: str) -> Floats:
-        """`order` is "mdy", "dmy", or "ydm" for year-first dates with day and month swapped."""
+        """`order` is "mdy", "dmy", "ymd", which leaves any doubtful date unread, or "ydm" for
+        year-first dates with day and month swapped."""
+        if order == "ymd":
+            is_clear = self.is_year_first | (self.month_first == self.day_first)
+            return np.where(is_clear, self.month_first, np.nan) + self.time
         is_day_first = self.is_year_first if order == "ydm" else ~self.is_year_first
         if order == "mdy":
             return self.month_first + self.time

@@ -9,6 +9,8 @@ import numpy.typing as npt
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from evfc.errors import InputError
+
 Floats = npt.NDArray[np.float64]
 Flags = npt.NDArray[np.bool_]
 Lines = npt.NDArray[np.int64]
@@ -27,6 +29,10 @@ _BLANKS = pa.array(
     + ["NaN", "NaT", "#N/A", "\\N", "(null)", "(blank)", "<NA>", "undefined"]
 )
 _PADDING = " \t\r\n\u00a0\u202f\u200b\u200e\u200f\ufeff\x00\x1a"
+
+
+class CutOffError(InputError):
+    """A file that stops short, as one does that is still being written."""
 
 
 @dataclass
@@ -48,12 +54,29 @@ class Block:
         """Trimmed, and null where the cell is empty or says that it is."""
         if column is None:
             return pa.nulls(len(self), pa.string())
-        cells = pc.utf8_trim(self.columns[column], _PADDING)
-        if any(pc.any(pc.starts_with(cells, mark)).as_py() for mark in "='\""):
+        cells = self.columns[column]
+        if pc.string_is_ascii(cells).false_count:
+            # Full-width digits and no-break spaces become plain ones.
+            cells = pc.utf8_normalize(cells, "NFKC")
+        cells = pc.utf8_trim(cells, _PADDING)
+        if holds_any(cells, "'\""):
             # How exports keep a spreadsheet from changing a value, and quotes after a space.
             cells = pc.replace_substring_regex(cells, r"""^=?"(.*)"$|^'(.*)$""", r"\1\2")
         is_blank = pc.is_in(cells, _BLANKS)
         return pc.if_else(is_blank, None, cells) if is_blank.true_count else cells
+
+    def name(self, column: int | None) -> pa.Array:
+        """An id, without what a spreadsheet does to one that it takes for a number."""
+        cells = self.text(column)
+        if not holds_any(cells, ".,+ "):
+            return cells
+        is_grouped = pc.match_substring_regex(cells, r"^[1-9]\d{0,2}([,. ]\d{3})+$")
+        cells = pc.if_else(is_grouped, pc.replace_substring_regex(cells, r"\D", ""), cells)
+        # 1.23E+11 has lost the digits that told it from its neighbours.
+        is_rounded = pc.match_substring_regex(cells, r"^\d([.,]\d+)?[eE]\+\d+$")
+        return pc.if_else(
+            is_rounded, None, pc.replace_substring_regex(cells, r"^(\d+)[.,]0$", r"\1")
+        )
 
     def take(self, positions: npt.NDArray[Any]) -> "Block":
         return Block([column.take(positions) for column in self.columns], self.lines[positions])
@@ -67,6 +90,13 @@ class Table:
     blocks: Callable[[], Iterator[Block]]
     # Workbooks and JSON hold real numbers, so a point in them is always a decimal point.
     has_typed_numbers: bool = False
+
+
+def holds_any(cells: pa.Array, characters: str) -> bool:
+    """A quick test that spares most columns a slow one. It may err towards yes."""
+    data = cells.buffers()[2]
+    content = b"" if data is None else data.to_pybytes()
+    return any(character.encode() in content for character in characters)
 
 
 def flags(values: pa.Array) -> Flags:

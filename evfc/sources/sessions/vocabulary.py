@@ -11,15 +11,19 @@ from functools import lru_cache
 _WORDS = {
     "start": "start started starts starting begin began beginning from since initial first "
     "beginn anfang von debut inicio inizio gestartet",
-    "end": "end ended ends ending stop stopped finish finished to until till completed complete "
-    "closed final last ende bis fin fine slutt slut eind einde beendet",
+    "end": "end ended ends ending stop stopped finish finished to until till "
+    "final last ende bis fin fine slutt slut eind einde beendet",
     "created": "created",
-    "plug_in": "plugin pluggedin plugged arrival arrive arrived cablepluggedin ankunft arrivee",
+    "completed": "completed complete closed",
+    "car": "car vehicle cable",
+    "amount": "amount quantity",
+    "days": "days",
+    "plug_in": "plugin pluggedin plugged arrival arrive arrived ankunft arrivee",
     "connect": "connect connected connection plugduration",
     "unplug": "unplug unplugged plugout pluggedout disconnect disconnected disconnection "
-    "departure depart departed cableunplugged abfahrt",
+    "departure depart departed abfahrt",
     "charging": "charge charging charged lade laden ladung recharge carga",
-    "session": "session sessions transaction txn tx trans event cdr record ladevorgang vorgang "
+    "session": "session sessions transaction txn tx trans event cdr sdr record ladevorgang vorgang "
     "sitzung sesion sessie transactie transaktion",
     "date": "date day datum dato fecha",
     "time": "time zeit uhrzeit tid tijd heure hora tidspunkt zeitpunkt",
@@ -29,7 +33,7 @@ _WORDS = {
     "local": "local",
     "duration": "duration stay dwell length elapsed dauer duree duur varighet duracion",
     "total": "total sum gesamt",
-    "energy": "energy consumption consumed usage used delivered dispensed added volume supplied "
+    "energy": "energy consum consumption consumed usage used delivered dispensed added volume supplied "
     "transferred provided drawn electricity energie energi energia verbrauch verbruik forbruk "
     "forbrug consommation consumo menge",
     "meter": "meter reading register value zahlerstand meterstand",
@@ -41,7 +45,7 @@ _WORDS = {
     "rated": "rated rating nominal nameplate nennleistung",
     "max": "max maximum capacity",
     "power": "power output leistung",
-    "charger": "charger chargepoint chargingpoint chargebox chargestation chargingstation station "
+    "charger": "charger chargepoint chargingpoint chargebox chargestation chargingstation station ocppid "
     "cp cpid evcs wallbox device equipment ladestation ladepunkt borne laadpaal lader",
     "evse": "evse",
     "port": "port connector outlet socket plug gun anschluss",
@@ -57,7 +61,7 @@ _WORDS = {
     "updated": "updated lastupdated lastupdate modified lastmodified",
     "status": "status state",
     "unit": "unit units uom",
-    "": "at on in of and the de du ev ocpp actual",
+    "": "at on in of and the de du el ev ocpp actual data attributes fields properties times",
 }
 _CONCEPTS = {word: concept for concept, words in _WORDS.items() for word in words.split()}
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
@@ -72,12 +76,13 @@ def squash(name: str) -> str:
 
 @lru_cache(maxsize=2**14)
 def concepts(name: str) -> frozenset[str]:
-    if len(name) > 100:
+    # Money and percentages, but not the "$date" of a MongoDB export.
+    if len(name) > 100 or re.search(r"[%€£¥]|\$(?![a-z])", name):
         return frozenset()
     found = _cut(squash(_BRACKETS.sub(" ", name).replace("#", "number")))
     for note in map(squash, _BRACKETS.findall(name)):
         extra = _cut(note)
-        if found is None or (extra is None and not _NOTE.fullmatch(note)):
+        if found is None or (extra is None and ("energy" in found or not _NOTE.fullmatch(note))):
             return frozenset()
         found |= (extra or frozenset()) - ({"time"} if extra != {"time"} else set())
     if found is None:

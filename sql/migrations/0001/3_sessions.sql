@@ -1,7 +1,8 @@
 -- One row for each ended, usable charging session, counted once.
 CREATE TABLE sessions (
     fleet VARCHAR NOT NULL,
-    session_id VARCHAR,
+    -- Ids are all different, and trying to compress them slows a large load.
+    session_id VARCHAR USING COMPRESSION UNCOMPRESSED,
     charger_id VARCHAR,
     port VARCHAR,
     plug_in TIMESTAMPTZ NOT NULL,
