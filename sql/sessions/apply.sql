@@ -26,7 +26,7 @@ WHERE
     AND changes.old_reason IS NOT NULL;
 
 INSERT INTO sessions BY NAME
-WITH counted AS (
+WITH counted AS NOT MATERIALIZED (
     SELECT * EXCLUDE (is_new, counted_from, old_reason)
     FROM candidates
     WHERE is_new AND rowid NOT IN (SELECT verdicts.row_key FROM verdicts)
@@ -39,12 +39,21 @@ WITH counted AS (
     WHERE reason IS NULL
 )
 
+-- In time order, so that a query for a few days skips the rest. Most exports need no sorting.
 SELECT
     *,
     $fleet AS fleet
 FROM counted
--- In time order, so that a query for a few days skips the rest. Most exports need no sorting.
-ORDER BY CASE WHEN NOT $is_in_order THEN plug_in END;
+WHERE $is_in_order
+UNION ALL
+(
+    SELECT
+        *,
+        $fleet AS fleet
+    FROM counted
+    WHERE NOT $is_in_order
+    ORDER BY plug_in
+);
 
 -- A plain repeat says nothing that the row it repeats does not, and exports overlap every day.
 -- One that a credit could bring back into play is kept.
@@ -118,6 +127,6 @@ FROM net_moves
 GROUP BY plug_in_hour, unplug_hour, known_hour;
 
 -- One row: the new rows that look like retries, but have no charger to prove it.
-SELECT count(*) - count(DISTINCT (plug_in, unplug, energy_kwh)) AS twins
+SELECT count(*) - count(DISTINCT row(plug_in, unplug, energy_kwh)) AS twins
 FROM changes
 WHERE is_new AND reason IS NULL AND charger_id IS NULL AND energy_kwh > 0;

@@ -49,12 +49,13 @@ changed AS (
         timezone('America/New_York', own_days.day::TIMESTAMP) AS since,
         timezone('America/New_York', (own_days.day + 1)::TIMESTAMP) AS until
     FROM own_days
-    WHERE NOT EXISTS (
-        SELECT 1 FROM exports
-        WHERE
-            exports.load_id != $load_id
-            AND own_days.day BETWEEN exports.first_day AND exports.last_day
-    )
+    WHERE
+        NOT EXISTS (
+            SELECT 1 FROM exports
+            WHERE
+                exports.load_id != $load_id
+                AND own_days.day BETWEEN exports.first_day AND exports.last_day
+        )
     UNION ALL
     SELECT
         first_change AS since,

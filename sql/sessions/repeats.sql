@@ -67,7 +67,7 @@ by_values AS (
     WINDOW
         anywhere AS (
             PARTITION BY id_reason, plug_in, unplug, round(energy_kwh, 3)
-            ORDER BY detail DESC, trust
+            ORDER BY detail DESC, trust ASC
         ),
         on_charger AS (
             PARTITION BY id_reason, plug_in, unplug, round(energy_kwh, 3), charger_id, port

@@ -47,10 +47,11 @@ neighbours AS (
     SELECT rowid AS row_key
     FROM candidates
     WHERE charger_id IS NOT NULL AND (port IS NOT NULL OR meter_start IS NOT NULL)
-    WINDOW on_port AS (
-        PARTITION BY hash(charger_id, port) ORDER BY plug_in
-        ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
-    )
+    WINDOW
+        on_port AS (
+            PARTITION BY hash(charger_id, port) ORDER BY plug_in
+            ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+        )
     QUALIFY
         epoch(plug_in) <= epoch(max(unplug) OVER on_port) + 900
         OR epoch(lead(plug_in) OVER on_port) <= epoch(unplug) + 900

@@ -60,7 +60,8 @@ FILES = {
     "utf-16": TEXT.encode("utf-16"),
     "cp1252 and CR": TEXT.replace("\n", "\r").encode("cp1252"),
     "BOM and CRLF": TEXT.replace("\n", "\r\n").encode("utf-8-sig"),
-    "clutter": f"Sessions, March\n\n{HEADER}\n,,,kWh\n{FIRST}\n,,,\n{HEADER}\n{SECOND},\nTotal,,,19.5",
+    "clutter": f"Sessions, March\n\n{HEADER}\n,,,kWh\n{FIRST}\n,,,\n"
+    f"{HEADER}\n{SECOND},\nTotal,,,19.5",
     "gz": gzip.compress(TEXT.encode()),
     "zip": zipped(a=f"{HEADER}\n{FIRST}\n", b=gzip.compress(TEXT.encode()), README="Hello"),
     "json lines": "\n".join(

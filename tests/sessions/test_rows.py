@@ -267,3 +267,9 @@ def test_nothing_about_drivers_is_stored_and_text_stays_text(tmp_path):
     assert [
         word for word in ("04A1", "driver-5", "CARD", "12207", "C991") if word in everything
     ] == []
+
+
+def test_a_shuffled_export_is_stored_in_time_order(tmp_path):
+    home = fresh_home(tmp_path)
+    load(home, OWN, *(row(f"a{day}", "08:00", "09:00", 1, day=day) for day in (28, 10, 19)))
+    assert query(home, "SELECT day(plug_in) FROM sessions ORDER BY rowid") == [(10,), (19,), (28,)]

@@ -28,7 +28,8 @@ def download_pages(
     pulled_until: datetime | None,
 ) -> Iterator[bytes]:
     """Each page that holds CDRs, as received. Raises unless the last page was reached."""
-    since = pulled_until - _OVERLAP if pulled_until else source.since and at(source.since)
+    first = at(source.since) if source.since else None
+    since = pulled_until - _OVERLAP if pulled_until else first
     window = {"date_from": since, "date_to": now}
     query = urlencode({key: _stamp(instant) for key, instant in window.items() if instant})
     url = f"{source.url}{'&' if urlsplit(source.url).query else '?'}{query}"

@@ -147,10 +147,12 @@ def choose_power(chooser: Chooser, is_typed: bool) -> Amount | None:
         column = next((at for at in chooser.ranks["charger_kw"] if not chooser.is_filled(at)), None)
         return None if column is None else Amount(column, ".", 1.0)
     words = concepts(chooser.header[column])
-    is_watts = "w" in words or (
+    is_watts = "w" in words or bool(
         "kw" not in words and np.nanmedian(parse_numbers(sample.text(column))) >= 1000
     )
-    return Amount(column, _mark(sample, column, is_watts and not is_typed), 0.001 ** bool(is_watts))
+    return Amount(
+        column, _mark(sample, column, is_watts and not is_typed), 0.001 if is_watts else 1.0
+    )
 
 
 def choose_duration(chooser: Chooser, *, is_needed: bool) -> Duration | None:

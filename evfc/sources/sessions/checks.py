@@ -87,7 +87,7 @@ def check_block(block: Block, layout: Layout, now: float) -> tuple[pa.Table, pa.
     states = np.where(fault[rest] >= 0, "rejected", np.where(is_credit[rest], "credit", "open"))
     details = [
         None if fault[row] < 0 else faults[fault[row]][2] or _tell(energy, plug_in, unplug, row)
-        for row in rest
+        for row in rest.tolist()
     ]
     reasons = [None if fault[row] < 0 else faults[fault[row]][0] for row in rest]
     for name, values in (("state", states.tolist()), ("reason", reasons), ("detail", details)):

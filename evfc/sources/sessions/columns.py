@@ -42,9 +42,9 @@ def meanings(name: str) -> dict[str, int]:
 def _moment(words: set[str], field: str, edge: str, plug_words: set[str]) -> dict[str, int]:
     core = words - _WHEN - {"zone"}
     rank = None
-    if core & plug_words and core <= plug_words | {edge, "session", "charger", "created", "car"}:
-        rank = PLUG_TIME
-    elif core - {"session"} in ({edge, "connect"}, {edge, "port"}):
+    if (
+        core & plug_words and core <= plug_words | {edge, "session", "charger", "created", "car"}
+    ) or core - {"session"} in ({edge, "connect"}, {edge, "port"}):
         rank = PLUG_TIME
     elif core in ({edge}, {edge, "session"}, {edge, "session", "charging"}):
         rank = SESSION_TIME
@@ -78,9 +78,9 @@ def _amounts(words: set[str]) -> dict[str, int]:
     is_length = words & {"duration"} or (
         words & (_SPAN | {"time"}) and words & {"total", "session"}
     )
-    if span and span <= {"plug_in", "connect", "port"} and words & (_SPAN | {"time", "duration"}):
-        found["duration"] = PLUG_TIME
-    elif span == {"connect"}:
+    if (
+        span and span <= {"plug_in", "connect", "port"} and words & (_SPAN | {"time", "duration"})
+    ) or span == {"connect"}:
         found["duration"] = PLUG_TIME
     elif not span and is_length:
         found["duration"] = SESSION_TIME

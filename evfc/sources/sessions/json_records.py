@@ -44,7 +44,7 @@ def parse_documents(content: bytes) -> list[tuple[int, Any]]:
                     f"the JSON is cut off at line {where}.", "Export it again."
                 ) from None
             raise InputError(
-                f"line {where} is not valid JSON ({getattr(error, 'msg', 'a number is too long')}).",
+                f"line {where} is not valid JSON ({getattr(error, 'msg', 'too long a number')}).",
                 "Export it again, without comments or a comma before a closing bracket.",
             ) from None
         documents.append((line, document))
@@ -127,7 +127,7 @@ def _holds_records(value: Any) -> bool:
 
 
 def _flatten(record: Record, prefix: str = "") -> dict[str, str]:
-    flat = {}
+    flat: dict[str, str] = {}
     for key, value in record.items():
         name = _writable(f"{prefix}{key}")
         if isinstance(value, dict):

@@ -50,7 +50,7 @@ class Times:
         plug_in = self.plug_in.instants(block, start, start_clock, self.own_zone)
         duration = self.duration.read(block) if self.duration else np.full(len(block), np.nan)
         if self.unplug is None:
-            is_blank = flags(block.text(self.duration and self.duration.column).is_null())
+            is_blank = flags(block.text(self.duration.column if self.duration else None).is_null())
             return Stay(plug_in[0], plug_in[0] + np.round(duration), start.is_blank, is_blank)
         end = self.unplug.stamps(block)
         clock = end.clock(self.order)

@@ -33,9 +33,9 @@ _WORDS = {
     "local": "local",
     "duration": "duration stay dwell length elapsed dauer duree duur varighet duracion",
     "total": "total sum gesamt",
-    "energy": "energy consum consumption consumed usage used delivered dispensed added volume supplied "
-    "transferred provided drawn electricity energie energi energia verbrauch verbruik forbruk "
-    "forbrug consommation consumo menge",
+    "energy": "energy consum consumption consumed usage used delivered dispensed added volume "
+    "supplied transferred provided drawn electricity energie energi energia verbrauch "
+    "verbruik forbruk forbrug consommation consumo menge",
     "meter": "meter reading register value zahlerstand meterstand",
     "kwh": "kwh kwhs kwhr kilowatthours kilowatthour",
     "wh": "wh watthours watthour",
@@ -45,8 +45,8 @@ _WORDS = {
     "rated": "rated rating nominal nameplate nennleistung",
     "max": "max maximum capacity",
     "power": "power output leistung",
-    "charger": "charger chargepoint chargingpoint chargebox chargestation chargingstation station ocppid "
-    "cp cpid evcs wallbox device equipment ladestation ladepunkt borne laadpaal lader",
+    "charger": "charger chargepoint chargingpoint chargebox chargestation chargingstation station "
+    "ocppid cp cpid evcs wallbox device equipment ladestation ladepunkt borne laadpaal lader",
     "evse": "evse",
     "port": "port connector outlet socket plug gun anschluss",
     "id": "id uid uuid guid identifier identity pk key ref reference code",
@@ -84,7 +84,7 @@ def concepts(name: str) -> frozenset[str]:
         extra = _cut(note)
         if found is None or (extra is None and ("energy" in found or not _NOTE.fullmatch(note))):
             return frozenset()
-        found |= (extra or frozenset()) - ({"time"} if extra != {"time"} else set())
+        found |= (extra or frozenset()) - ({"time"} if extra != frozenset({"time"}) else set())
     if found is None:
         # "Start Time EST"
         stem = re.sub(r"(?i)[ _]([ECMP][SD]?T|[CEW]ES?T|BST)$", "", name)

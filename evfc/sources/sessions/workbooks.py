@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
@@ -60,7 +61,7 @@ def _check_extent(path: Path) -> None:
                 )
 
 
-def _table(grid: list[list[object]], part: str, score: HeaderScore) -> tuple[int, Table]:
+def _table(grid: Sequence[Sequence[object]], part: str, score: HeaderScore) -> tuple[int, Table]:
     top = [[_text(cell, False) for cell in row] for row in grid[:HEADER_SEARCH_ROWS]] or [[]]
     ranks = [(score(row), 0 if score(row) else sum(map(bool, row))) for row in top]
     start = ranks.index(max(ranks))

@@ -1,5 +1,5 @@
 -- One row for each ended, usable charging session, counted once.
-CREATE TABLE sessions (
+CREATE TABLE sessions (  -- noqa: PRS
     fleet VARCHAR NOT NULL,
     -- Ids are all different, and trying to compress them slows a large load.
     session_id VARCHAR USING COMPRESSION UNCOMPRESSED,
