@@ -5,6 +5,8 @@ class EvfcError(Exception):
     """A job could not be done, and trying again will not help until someone acts."""
 
     exit_code = 1
+    # Set where many jobs fail for this one cause, so that they raise one alert between them.
+    alert_kind: str | None = None
 
     def __init__(self, cause: str, next_step: str) -> None:
         super().__init__(cause, next_step)
@@ -21,12 +23,20 @@ class UsageError(EvfcError):
     exit_code = 2
 
 
+class SettingsError(UsageError):
+    """evfc.toml or an overriding variable is absent or wrong."""
+
+    alert_kind = "settings"
+
+
 class InputError(EvfcError):
     """A file or a response that cannot be trusted."""
 
 
 class TooLittleHistoryError(EvfcError):
     """Too few complete days to build scenarios from."""
+
+    alert_kind = "too_little_history"
 
 
 class SolverError(EvfcError):
@@ -43,3 +53,5 @@ class ServerDownError(TransientError):
 
 class WarehouseBusyError(TransientError):
     """Another process held the warehouse for longer than we wait."""
+
+    alert_kind = "warehouse"

@@ -1,9 +1,10 @@
 """Takes NYISO's prices into the warehouse, from its server or from files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
+import pandas as pd
 import pyarrow as pa
 
 from evfc import market_time
@@ -15,7 +16,7 @@ from evfc.sources.generated import Demo
 from evfc.sources.generated.prices import as_server
 from evfc.sources.nyiso import MAX_FILE_BYTES, Market, client
 from evfc.sources.nyiso.reader import PriceFile, read_prices
-from evfc.warehouse import Database, Warehouse
+from evfc.warehouse import Database, Row, Warehouse
 
 # Real-time intervals run from 1 second to 15 minutes. A longer gap is a hole.
 _LONGEST_INTERVAL_SECONDS = 15 * 60
@@ -116,15 +117,16 @@ def _store(
     incomplete = []
     if files:
         with Warehouse(home).write() as database:
-            for file in files:
-                counts = _store_file(home, database, file, force, is_generated)
-                added += counts["added"]
-                superseded += counts["superseded"]
-                if counts["outdated"]:
-                    warnings.append(
-                        f"{file.name}: {counts['outdated']} prices are older than corrections "
-                        "already stored, which stay. `evfc prices load --force` overrides that."
-                    )
+            for batch in _batches(files):
+                for change in _store_batch(home, database, batch, force, is_generated):
+                    added += change["added"]
+                    superseded += change["superseded"]
+                    if change["outdated"]:
+                        warnings.append(
+                            f"{batch[change['file_number']].name}: {change['outdated']} prices are "
+                            "older than corrections already stored, which stay. "
+                            "`evfc prices load --force` overrides that."
+                        )
             span = [day for _, day in days]
             incomplete = [
                 MarketDay.model_validate(row)
@@ -143,26 +145,41 @@ def _store(
     )
 
 
-def _store_file(
-    home: Home, database: Database, file: PriceFile, force: bool, is_generated: bool
-) -> dict[str, int]:
-    sha256 = home.keep_raw(file.content)
-    rules = {"market": file.market.value, "longest_interval_seconds": _LONGEST_INTERVAL_SECONDS}
-    with database.given(incoming_prices=pa.Table.from_pandas(file.rows, preserve_index=False)):
-        change = database.row("prices/compare", force=force, **rules)
-    if change["first_day"] is not None:
-        load = database.row(
-            "loads/add",
-            kind=file.market.value,
-            fleet=None,
-            file_name=file.name,
-            sha256=sha256,
-            loaded_at=home.now(),
-            row_count=len(file.rows),
-            span_start=market_time.at(change["first_day"]),
-            span_end=market_time.at(change["last_day"] + market_time.DAY),
-            is_generated=is_generated,
-        )
-        database.run("prices/store", **load, **rules)
-        database.run("prices/average_hours", **load, **change, **rules)
-    return change
+def _batches(files: list[PriceFile]) -> Iterator[list[PriceFile]]:
+    """Files of one market go in together, except that one which repeats a day waits its turn."""
+    for market in Market:
+        batch: list[PriceFile] = []
+        days: set[date] = set()
+        for file in (file for file in files if file.market is market):
+            if days & file.days:
+                yield batch
+                batch, days = [], set()
+            batch.append(file)
+            days |= file.days
+        if batch:
+            yield batch
+
+
+def _store_batch(
+    home: Home, database: Database, files: list[PriceFile], force: bool, is_generated: bool
+) -> list[Row]:
+    rows = pd.concat(file.rows.assign(file_number=n) for n, file in enumerate(files))
+    received = [
+        {
+            "file_number": number,
+            "file_name": file.name,
+            "sha256": home.keep_raw(file.content),
+            "row_count": len(file.rows),
+        }
+        for number, file in enumerate(files)
+    ]
+    rules = {"market": files[0].market.value, "longest_interval_seconds": _LONGEST_INTERVAL_SECONDS}
+    with database.given(
+        incoming_prices=pa.Table.from_pandas(rows, preserve_index=False),
+        incoming_files=pa.Table.from_pylist(received),
+    ):
+        changes = database.rows("prices/compare", force=force, **rules)
+        if any(change["added"] or change["superseded"] for change in changes):
+            database.run("prices/store", loaded_at=home.now(), is_generated=is_generated, **rules)
+            database.run("prices/average_hours", **rules)
+    return changes

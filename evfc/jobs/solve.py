@@ -36,7 +36,9 @@ def solve_file(home: Home, fleet: str, path: Path) -> Solved:
     wide = read_scenario_file(path.name, read_input(path, max_bytes=MAX_FILE_BYTES))
     products: list[tuple[int, Direction]] = list(wide["da_price"].columns)
     scenarios = Scenarios(
-        **{name: wide[name].to_numpy() for name in ("da_price", "rt_price", "capacity_mw")},
+        da_price=wide["da_price"].to_numpy(),
+        rt_price=wide["rt_price"].to_numpy(),
+        capacity_mw=wide["capacity_mw"].to_numpy(),
         weight=risk.equal_weights(len(wide)),
         directions=tuple(direction for _, direction in products),
     )

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 from pydantic_settings import BaseSettings, EnvSettingsSource
 
-from evfc.errors import UsageError
+from evfc.errors import SettingsError
 from evfc.settings import Settings
 
 _PREFIX = "EVFC_"
@@ -29,7 +29,7 @@ def load_settings(path: Path) -> Settings:
     try:
         return Settings.model_validate(values)
     except ValidationError as error:
-        raise UsageError(
+        raise SettingsError(
             " ".join(_explain(detail) for detail in error.errors()),
             f"Correct it in {path} or in the {_PREFIX} variable that overrides it.",
         ) from None
@@ -39,28 +39,28 @@ def _read_toml(path: Path) -> dict[str, Any]:
     try:
         content = path.read_bytes()
     except FileNotFoundError:
-        raise UsageError(
+        raise SettingsError(
             f"There is no {path.name} in {path.parent}.",
             "Run `evfc init` to make one, or name another home with --home or EVFC_HOME.",
         ) from None
     except OSError as error:
-        raise UsageError(f"Cannot read {path}: {error.strerror}.", "Check the path.") from None
+        raise SettingsError(f"Cannot read {path}: {error.strerror}.", "Check the path.") from None
     is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
     try:
-        return tomllib.loads("\n".join(text.splitlines()))
+        return tomllib.loads("\n".join([*text.splitlines(), ""]))
     except tomllib.TOMLDecodeError as error:
-        raise UsageError(f"{path} is not valid TOML: {error}.", "Correct that line.") from None
+        raise SettingsError(f"{path} is not valid TOML: {error}.", "Correct that line.") from None
 
 
 def _read_environment() -> dict[str, Any]:
     for name in os.environ:
         section, separator, _ = name.removeprefix(_PREFIX).lower().partition(_SEPARATOR)
         if name.startswith(_PREFIX) and separator and section not in Settings.model_fields:
-            raise UsageError(
+            raise SettingsError(
                 f"{name} names no section of the settings.{_suggest((section,))}",
                 "Correct the variable or unset it.",
             )
@@ -69,7 +69,7 @@ def _read_environment() -> dict[str, Any]:
             _Environment, env_prefix=_PREFIX, env_nested_delimiter=_SEPARATOR
         )()
     except ValueError as error:
-        raise UsageError(
+        raise SettingsError(
             f"An {_PREFIX} variable cannot be read: {error}.",
             f"Name one key in each variable, as in {_PREFIX}STRATEGY__BETA=0.5.",
         ) from None
@@ -80,7 +80,7 @@ def _override(values: dict[str, Any], overrides: dict[str, Any]) -> None:
     if isinstance(fleets, dict):
         # Otherwise a misspelt variable would create a fleet and leave the real one unchanged.
         for name in set(overrides.get("fleets", {})) - set(map(_as_in_environment, fleets)):
-            raise UsageError(
+            raise SettingsError(
                 f"An {_PREFIX}FLEETS variable names {name!r}, which is not a fleet.",
                 f"Use one of: {', '.join(fleets)}.",
             )

@@ -51,13 +51,21 @@ def _default(field: FieldInfo) -> Any:
     return None if field.is_required() else field.get_default(call_default_factory=True)
 
 
+def _choices(field: FieldInfo) -> list[Any]:
+    kinds = (field.annotation, *get_args(field.annotation))
+    literals = [kind for kind in kinds if get_origin(kind) is Literal]
+    return [choice for literal in literals for choice in get_args(literal)]
+
+
+def _example(field: FieldInfo) -> Any:
+    candidates = (*(field.examples or ()), _default(field), *_choices(field), "")
+    return next(value for value in candidates if value is not None)
+
+
 def _meaning(field: FieldInfo) -> str:
-    literals = [
-        a for a in (field.annotation, *get_args(field.annotation)) if get_origin(a) is Literal
-    ]
-    choices = [_toml(choice) for literal in literals for choice in get_args(literal)]
+    choices = [_toml(choice) for choice in _choices(field)]
     text = " ".join((field.description or "").split())
-    if get_origin(field.annotation) is dict or all(choice in text for choice in choices):
+    if all(choice in text for choice in choices):
         return text
     return f"{text} One of {', '.join(choices)}."
 
@@ -74,12 +82,7 @@ def template() -> str:
         header = f"[{title.replace('fleets.NAME', 'fleets.main')}]"
         lines += ["", "", f"# {_purpose(section)}", f"# {header}" if is_optional else header]
         for key, field in keys.items():
-            value = field.examples[0] if field.examples else _default(field)
-            lines += [
-                "",
-                f"# {_meaning(field)}",
-                f"# {key} = {_toml('' if value is None else value)}",
-            ]
+            lines += ["", f"# {_meaning(field)}", f"# {key} = {_toml(_example(field))}"]
     return "\n".join([*lines, ""])
 
 

@@ -1,4 +1,4 @@
--- Brings price_hour_versions up to date for $first_day to $last_day: one row for each hour, with
+-- Brings price_hour_versions up to date for changed_price_days: one row for each hour, with
 -- its intervals weighted by duration. A gap longer than any real interval is a hole, and an hour
 -- that a hole touches has no price.
 CREATE OR REPLACE TEMP TABLE averaged_hours AS
@@ -10,7 +10,10 @@ WITH published AS (
         epoch(stamp)::BIGINT AS stamp_second,
         lag(epoch(stamp)::BIGINT) OVER (PARTITION BY day ORDER BY stamp) AS previous_second
     FROM price_intervals
-    WHERE market = $market AND superseded_by IS NULL AND day BETWEEN $first_day AND $last_day
+    WHERE
+        market = $market
+        AND superseded_by IS NULL
+        AND day IN (SELECT changed_price_days.day FROM changed_price_days)
 ),
 
 intervals AS (
@@ -69,11 +72,12 @@ SELECT
 FROM totals;
 
 UPDATE price_hour_versions
-SET superseded_by = $load_id
+SET superseded_by = changed.load_id
+FROM changed_price_days AS changed
 WHERE
-    market = $market
-    AND superseded_by IS NULL
-    AND day BETWEEN $first_day AND $last_day
+    price_hour_versions.day = changed.day
+    AND price_hour_versions.market = $market
+    AND price_hour_versions.superseded_by IS NULL
     AND NOT EXISTS (
         SELECT 1 FROM averaged_hours
         WHERE
@@ -84,21 +88,17 @@ WHERE
             IS NOT DISTINCT FROM price_hour_versions.movement_price
     );
 
-INSERT INTO price_hour_versions
+INSERT INTO price_hour_versions BY NAME
 SELECT
     $market AS market,
-    day,
-    hour_start,
-    price,
-    movement_price,
-    covered_seconds,
-    covered_seconds = 3600 AS is_complete,
-    $load_id AS load_id,
-    NULL AS superseded_by
+    averaged_hours.*,
+    averaged_hours.covered_seconds = 3600 AS is_complete,
+    changed.load_id
 FROM averaged_hours
+INNER JOIN changed_price_days AS changed ON averaged_hours.day = changed.day
 WHERE
-    hour_start NOT IN (
+    averaged_hours.hour_start NOT IN (
         SELECT kept.hour_start FROM price_hour_versions AS kept
         WHERE kept.market = $market AND kept.superseded_by IS NULL
     )
-ORDER BY hour_start;
+ORDER BY averaged_hours.hour_start;

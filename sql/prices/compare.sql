@@ -1,8 +1,9 @@
 -- Compares incoming_prices with what is stored. Leaves price_additions and price_retirements for
--- store.sql, and returns one row that counts them.
+-- store.sql, and returns one row for each file that counts them. No two files may share a day.
 CREATE OR REPLACE TEMP TABLE incoming_contents AS
 SELECT
     day::DATE AS day,
+    any_value(file_number) AS file_number,
     md5(
         string_agg(
             concat_ws('|', epoch(stamp), price, movement_price, price_version), ';' ORDER BY stamp
@@ -97,25 +98,41 @@ SELECT
 FROM price_additions
 WHERE old_version IS NOT NULL;
 
-WITH changed_days AS (
-    SELECT day FROM price_additions
-    UNION
-    SELECT day FROM price_retirements
+WITH counted AS (
+    SELECT
+        day,
+        1 AS added,
+        0 AS superseded,
+        0 AS outdated
+    FROM price_additions
+    UNION ALL
+    SELECT
+        day,
+        0 AS added,
+        1 AS superseded,
+        0 AS outdated
+    FROM price_retirements
+    UNION ALL
+    SELECT
+        kept.day,
+        0 AS added,
+        0 AS superseded,
+        1 AS outdated
+    FROM incoming_prices
+    INNER JOIN price_intervals AS kept ON incoming_prices.stamp = kept.stamp
+    WHERE
+        kept.market = $market
+        AND kept.superseded_by IS NULL
+        AND kept.price != incoming_prices.price
+        AND kept.stamp NOT IN (SELECT price_retirements.stamp FROM price_retirements)
 )
 
 SELECT
-    (SELECT count(*) FROM price_additions) AS added,
-    (SELECT count(*) FROM price_retirements) AS superseded,
-    (
-        SELECT count(*)
-        FROM incoming_prices
-        INNER JOIN price_intervals AS kept ON incoming_prices.stamp = kept.stamp
-        WHERE
-            kept.market = $market
-            AND kept.superseded_by IS NULL
-            AND kept.price != incoming_prices.price
-            AND kept.stamp NOT IN (SELECT price_additions.stamp FROM price_additions)
-    ) AS outdated,
-    min(changed_days.day) AS first_day,
-    max(changed_days.day) AS last_day
-FROM changed_days;
+    incoming_contents.file_number,
+    sum(counted.added)::BIGINT AS added,
+    sum(counted.superseded)::BIGINT AS superseded,
+    sum(counted.outdated)::BIGINT AS outdated
+FROM counted
+INNER JOIN incoming_contents ON counted.day = incoming_contents.day
+GROUP BY incoming_contents.file_number
+ORDER BY incoming_contents.file_number;

@@ -8,6 +8,11 @@ WITH hours AS (
     FROM capacity_hours
 ),
 
+exported AS (
+    SELECT day FROM coverage_days
+    WHERE is_exported
+),
+
 covered AS (
     SELECT day FROM coverage_days
     WHERE is_covered
@@ -28,7 +33,8 @@ SELECT
     price_hours.rt_price,
     price_hours.rt_movement_price,
     if(
-        hours.day IN (SELECT covered.day FROM covered)
+        -- An improbably empty day shows what its export says, but is never final.
+        hours.day IN (SELECT exported.day FROM exported)
         AND hours.hour_start + INTERVAL 1 HOUR <= $known_by,
         hours.capacity_mw,
         NULL

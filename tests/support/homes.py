@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -63,3 +64,22 @@ def query(home, sql):
         connection.execute("SET TimeZone = 'UTC'")
         table = connection.sql(sql).to_arrow_table()
     return list(zip(*(column.to_pylist() for column in table.columns), strict=True))
+
+
+@contextmanager
+def held_by_another_program(home):
+    """As when someone leaves a DuckDB shell open on the warehouse."""
+    script = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(flush=True); input()"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script, home.warehouse_file], **pipes) as holder:
+        assert holder.stdout.readline()
+        try:
+            yield holder
+        finally:
+            holder.kill()
+
+
+def contents(home):
+    """Every row of every table."""
+    tables = query(home, "SELECT table_name FROM duckdb_tables()")
+    return {name: sorted(query(home, f"SELECT * FROM {name}"), key=repr) for (name,) in tables}

@@ -7,6 +7,7 @@ import zlib
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from functools import cached_property
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -32,7 +33,7 @@ class PriceFile:
     rows: pd.DataFrame
     warnings: tuple[str, ...]
 
-    @property
+    @cached_property
     def days(self) -> set[date]:
         return {day.date() for day in self.rows["day"].unique()}
 

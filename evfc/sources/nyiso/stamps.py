@@ -22,20 +22,12 @@ _STAMP = re.compile(
 def wall_times(name: str, stamps: pd.Series, named_day: date | None) -> pd.Series:
     """Reads NYISO's own spellings, and those that a spreadsheet leaves when it saves the file."""
     spelling = _STAMP.fullmatch(stamps.iloc[0])
-    texts = pa.array(stamps)
     # Spreadsheets drop the time from midnight.
     if spelling is None and len(stamps) > 1:
         spelling = _STAMP.fullmatch(stamps.iloc[-1])
     if spelling is None:
         raise _not_a_time(name, stamps.iloc[0])
-    readings = []
-    for day_format, time_formats in _formats(spelling):
-        reading = pa.nulls(len(texts), pa.timestamp("us"))
-        for time_format in time_formats:
-            if reading.null_count:
-                parsed = pc.strptime(texts, day_format + time_format, "us", error_is_null=True)
-                reading = pc.coalesce(reading, parsed)
-        readings.append(pd.Series(reading.to_numpy(zero_copy_only=False), index=stamps.index))
+    readings = [_read(stamps, formats) for formats in _formats(spelling)]
     # min keeps the first of equals, which is NYISO's own order.
     best = min(
         readings,
@@ -50,7 +42,23 @@ def wall_times(name: str, stamps: pd.Series, named_day: date | None) -> pd.Serie
     return best
 
 
-def _formats(spelling: re.Match[str]) -> list[tuple[str, list[str]]]:
+def _read(stamps: pd.Series, formats: list[str]) -> pd.Series:
+    """NaT where none of the formats fits."""
+    texts = pa.array(stamps)
+    reading = pa.nulls(len(texts), pa.timestamp("us"))
+    for spelling in formats:
+        if reading.null_count:
+            reading = pc.coalesce(reading, pc.strptime(texts, spelling, "us", error_is_null=True))
+    times = pd.Series(reading.to_numpy(zero_copy_only=False), index=stamps.index)
+    # Arrow is several times faster than pandas, but reads 30 February as 2 March.
+    for day in stamps[times.dt.day <= 3].str.replace(r"[ T].*", "", regex=True).unique():
+        if pd.isna(pd.to_datetime(day, format=formats[-1], errors="coerce")):
+            times[stamps.str.startswith(day)] = pd.NaT
+    return times
+
+
+def _formats(spelling: re.Match[str]) -> list[list[str]]:
+    """For each possible order of day and month, its formats. The last of them has no time."""
     year = "%y" if len(spelling["last"]) == 2 else "%Y"
     if len(spelling["first"]) == 4:
         orders = [("%Y", "%m", "%d")]
@@ -61,7 +69,7 @@ def _formats(spelling: re.Match[str]) -> list[tuple[str, list[str]]]:
     hour, half = ("%I", " %p") if spelling["half"] else ("%H", "")
     times = [f"{spelling['gap']}{hour}:%M{seconds}{half}" for seconds in (":%S", "")]
     times = times if spelling["seconds"] else times[::-1]
-    return [(spelling["mark"].join(order), [*times, ""]) for order in orders]
+    return [[spelling["mark"].join(order) + time for time in (*times, "")] for order in orders]
 
 
 def _not_a_time(name: str, stamp: str) -> InputError:
@@ -75,7 +83,7 @@ def by_clock_column(name: str, times: pd.Series, clocks: pd.Series) -> pd.Series
             f"{name} has the time zone {clocks[hours.isna()].iloc[0]!r}, not EST or EDT.",
             FETCH_AGAIN,
         )
-    return pd.Series(times + hours.to_numpy().astype("timedelta64[h]")).dt.tz_localize("UTC")
+    return pd.to_datetime(times + hours.to_numpy().astype("timedelta64[h]"), utc=True)
 
 
 def by_row_order(times: pd.Series, zones: pd.Series) -> pd.Series:

@@ -1,0 +1,109 @@
+import time
+from datetime import date
+
+import pytest
+
+from evfc.errors import InputError, ServerDownError
+from evfc.jobs.ingest import catch_up_prices
+from evfc.jobs.prices import fetch_prices
+from evfc.sources.nyiso import Market
+from tests.support.homes import Clock, evfc, evfc_json, make_home, query
+from tests.support.servers import Reply, serve
+from tests.support.world import World, days_from, nyiso_server
+
+WORLD = World.generate("2019-04-20", "2019-06-02", cars=0)
+MAY_1, MAY_2 = date(2019, 5, 1), date(2019, 5, 2)
+
+
+def days_stored(home, column):
+    sql = f"SELECT day FROM price_hours GROUP BY day HAVING count({column}) = 24 ORDER BY day"
+    return [day for (day,) in query(home, sql)]
+
+
+def test_old_days_come_from_each_zip_once_and_recent_ones_from_daily_files(tmp_path):
+    clock = Clock("2019-05-31 12:00")
+    with serve(nyiso_server(WORLD, clock)) as server:
+        home = make_home(tmp_path, base_url=server.url, now=clock)
+        fetch_prices(home, date(2019, 4, 28), date(2019, 5, 26))
+    assert sorted(path for path in server.paths if "damasp" in path) == [
+        "/damasp/20190401damasp_csv.zip",
+        "/damasp/20190501damasp_csv.zip",
+        "/damasp/20190525damasp.csv",
+        "/damasp/20190526damasp.csv",
+    ]
+    assert days_stored(home, "rt_price") == days_from(date(2019, 4, 28), date(2019, 5, 26))
+
+
+def test_not_published_yet_is_told_from_missing(tmp_path):
+    clock = Clock("2019-05-30 08:00")
+    with serve(nyiso_server(WORLD, clock, lacking={date(2019, 5, 28)})) as server:
+        home = make_home(tmp_path, base_url=server.url, now=clock)
+        report = fetch_prices(home, date(2019, 5, 28), date(2019, 5, 31))
+    assert {entry.day for entry in report.missing} == {date(2019, 5, 28)}
+    assert {entry.day for entry in report.not_published} == {date(2019, 5, 31)}
+    assert [(e.market, e.day.day) for e in report.incomplete] == [(Market.REAL_TIME, 30)]
+
+
+@pytest.mark.parametrize("fault", ["500", "429", "cut off", "silence"])
+def test_a_passing_fault_is_retried(tmp_path, fault):
+    healthy = nyiso_server(WORLD, Clock("2019-07-01 00:00"))
+
+    def answer(request):
+        reply = healthy(request)
+        if len(server.requests) > 2:
+            return reply
+        time.sleep(1.5 if fault == "silence" else 0)
+        return Reply(int(fault)) if fault.isdigit() else Reply(body=reply.body, is_cut_off=True)
+
+    with serve(answer) as server:
+        home = make_home(tmp_path, base_url=server.url, network="timeout_seconds = 1")
+        fetch_prices(home, MAY_1, MAY_2)
+    assert days_stored(home, "da_price") == [MAY_1, MAY_2]
+
+
+@pytest.mark.parametrize(
+    ("reply", "error", "cause"),
+    [
+        (Reply(503), ServerDownError, "down or unreachable: HTTP 503 \\(4 tries"),
+        (Reply(403), ServerDownError, "refused"),
+        (Reply(body=b"<html>Maintenance</html>"), InputError, "web page"),
+        (Reply(body=WORLD.zip_of("rtasp", [MAY_1])[:900]), InputError, "cut-off"),
+        (Reply(body=WORLD.zip_of("damasp", [MAY_1])), InputError, "holds day-ahead"),
+    ],
+)
+def test_one_bad_market_stores_neither(tmp_path, reply, error, cause):
+    healthy = nyiso_server(WORLD, Clock("2019-07-01 00:00"))
+    with serve(lambda request: reply if "rtasp" in request.path else healthy(request)) as server:
+        home = make_home(tmp_path, base_url=server.url)
+        with pytest.raises(error, match=cause):
+            fetch_prices(home, MAY_1, MAY_2)
+    assert not home.warehouse_file.exists()
+
+
+def test_the_command_names_each_kind_of_absence(tmp_path):
+    with serve(nyiso_server(WORLD, Clock("2019-07-01 00:00"), lacking={MAY_2})) as server:
+        home = make_home(tmp_path, base_url=server.url)
+        report = evfc_json(home, "prices", "fetch", "--from", MAY_1, "--to", MAY_2, expect=1)
+        assert [entry["day"] for entry in report["missing"]] == ["2019-05-02"] * 2
+        assert days_stored(home, "rt_price") == [MAY_1]
+        future = evfc(
+            home, "prices", "fetch", "--from", "2150-01-01", "--to", "2150-01-01", expect=1
+        )
+        assert "not published yet" in future.stderr
+    assert (
+        "is down" in evfc(home, "prices", "fetch", "--from", MAY_1, "--to", MAY_1, expect=1).stderr
+    )
+
+
+def test_the_scheduled_ingest_catches_up_and_picks_up_corrections(tmp_path):
+    world, clock = World.generate("2019-04-20", "2019-06-02", cars=0), Clock("2019-05-10 12:00")
+    with serve(nyiso_server(world, clock)) as server:
+        home = make_home(tmp_path, "[strategy]\nhistory_days = 5", base_url=server.url, now=clock)
+        catch_up_prices(home, Market.REAL_TIME)
+        clock.set("2019-05-25 12:00")
+        catch_up_prices(home, Market.REAL_TIME)
+        hour = next(hour for hour in world.rt if hour.date() == date(2019, 5, 23))
+        world.rt[hour] = 500
+        catch_up_prices(home, Market.REAL_TIME)
+    assert days_stored(home, "rt_price") == days_from(date(2019, 4, 21), date(2019, 5, 24))
+    assert query(home, "SELECT hour_start FROM price_hours WHERE rt_price = 500") == [(hour,)]
