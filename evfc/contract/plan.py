@@ -2,26 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from enum import StrEnum
 
 import numpy as np
 
 from evfc.contract.problem import Outlook, Scenarios, Terms, net_revenue, outlook
+from evfc.contract.reasons import Reason
 from evfc.contract.risk import Array
+from evfc.contract.steps import DECIMALS
+from evfc.contract.steps import to_market_steps as to_market_steps
 from evfc.contract.strategies import STRATEGIES, Proposal
 from evfc.settings import MarketSettings
-
-# A milliwatt: far below anything that can be bid, and far above floating-point noise.
-_DECIMALS = 9
-
-
-class Reason(StrEnum):
-    CAPPED_BY_CAPACITY = "capped_by_capacity"
-    HELD_BACK_BY_RISK = "held_back_by_risk"
-    UNDER_MINIMUM = "under_minimum"
-    NO_CAPACITY = "no_capacity"
-    REAL_TIME_PAYS_MORE = "real_time_pays_more"
-    STALE_DATA = "stale_data"
 
 
 @dataclass(frozen=True)
@@ -41,7 +31,7 @@ def make_plan(scenarios: Scenarios, terms: Terms) -> Plan:
     # Of the bid as published, not as solved.
     expected = outlook(scenarios, terms, bid_mw, proposal.offer_price)
     warnings = list(proposal.warnings)
-    if not to_market_steps(proposal.limit_mw, terms.market).any():
+    if not proposal.explains_zero and not to_market_steps(proposal.limit_mw, terms.market).any():
         warnings.append(_too_small(float(proposal.limit_mw.max()), scenarios, terms.market))
     return Plan(
         bid_mw,
@@ -61,23 +51,16 @@ def stale_plan(scenarios: Scenarios, terms: Terms) -> Plan:
     return Plan(zeros, zeros, zeros, reasons, outlook(scenarios, terms, zeros, zeros), None, ())
 
 
-def to_market_steps(bid_mw: Array, market: MarketSettings) -> Array:
-    """Always down: rounding up would promise capacity that the limit does not allow."""
-    step = market.step_mw or 10.0**-_DECIMALS
-    # 0.3 / 0.1 is just under 3.
-    stepped: Array = (np.floor((bid_mw + 1e-12) / step) * step).round(_DECIMALS)
-    return np.where(stepped >= market.min_mw, stepped, 0.0)
-
-
 def _reasons(
     scenarios: Scenarios, terms: Terms, proposal: Proposal, bid_mw: Array
 ) -> tuple[Reason, ...]:
     expected_gain = scenarios.weight @ net_revenue(scenarios, terms, proposal.offer_price)[1]
+    has_capacity = scenarios.capacity_mw.max(axis=0) > 0
 
     def reason(product: int) -> Reason:
         wanted, limit = proposal.bid_mw[product], proposal.limit_mw[product]
         if limit <= 0:
-            return Reason.NO_CAPACITY
+            return proposal.no_limit_reason if has_capacity[product] else Reason.NO_CAPACITY
         if wanted > 0 and bid_mw[product] == 0:
             return Reason.UNDER_MINIMUM
         if wanted >= limit:
@@ -100,7 +83,7 @@ def loss_warning(expected: Outlook, terms: Terms) -> list[str]:
 
 
 def _too_small(best_mw: float, scenarios: Scenarios, market: MarketSettings) -> str:
-    if best_mw < 10.0**-_DECIMALS:
+    if best_mw < 10.0**-DECIMALS:
         usual_mw = (scenarios.weight @ scenarios.capacity_mw).max()
         return (
             "The bid is zero: there is no hour in which the fleet has capacity often enough to "

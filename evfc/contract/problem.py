@@ -11,6 +11,23 @@ from evfc.settings.market import Direction
 
 
 @dataclass(frozen=True)
+class TrackRecord:
+    """Capacity forecasts, with a row for each past day, then one for the delivery day.
+
+    They are of the square root of MW. Capacity is a sum over cars, so on that scale a quiet hour
+    errs about as evenly as a busy one.
+    """
+
+    root_mean: Array
+    root_spread: Array
+    # The weight of the like days that had no capacity at all.
+    empty_share: Array
+    # These two have the past days only: what happened, and how long before the newest known day.
+    capacity_mw: Array
+    age_days: Array
+
+
+@dataclass(frozen=True)
 class Scenarios:
     """A row for each scenario and a column for each product: one hour in one direction."""
 
@@ -21,6 +38,8 @@ class Scenarios:
     weight: Array
     # One for each product.
     directions: tuple[Direction, ...]
+    # Only `forecast` has one, and only for a fixed contract.
+    track_record: TrackRecord | None = None
 
 
 @dataclass(frozen=True)

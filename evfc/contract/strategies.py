@@ -1,12 +1,16 @@
 """Each strategy turns scenarios into MW and an offer price for every product."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 import numpy as np
 
 from evfc.contract import lp
+from evfc.contract.calibration import calibrated_bound
+from evfc.contract.offers import offer_prices
 from evfc.contract.problem import Scenarios, Terms, capacity_limit
+from evfc.contract.reasons import Reason
 from evfc.contract.risk import Array
 from evfc.settings.strategy import StrategyName
 
@@ -20,6 +24,10 @@ class Proposal:
     limit_mw: Array
     solver: str | None = None
     warnings: tuple[str, ...] = ()
+    # Of a product whose limit is zero although it has capacity in some scenario.
+    no_limit_reason: Reason = Reason.NO_CAPACITY
+    # Whether a bid of nothing is meant, or already has its warning.
+    explains_zero: bool = False
 
 
 def optimise(scenarios: Scenarios, terms: Terms, limit_mw: Array, offer_price: Array) -> Proposal:
@@ -36,4 +44,60 @@ def paper(scenarios: Scenarios, terms: Terms) -> Proposal:
     return optimise(scenarios, terms, limit_mw, np.zeros_like(limit_mw))
 
 
-STRATEGIES: dict[StrategyName, Callable[[Scenarios, Terms], Proposal]] = {"paper": paper}
+def cpc(scenarios: Scenarios, terms: Terms) -> Proposal:
+    """The paper's baseline, which ignores prices: mean capacity or, for a fixed contract, the
+    1 - gamma quantile of a normal distribution fitted to it."""
+    bid_mw = scenarios.weight @ scenarios.capacity_mw
+    if terms.is_fixed:
+        deviation = np.sqrt(scenarios.weight @ (scenarios.capacity_mw - bid_mw) ** 2)
+        margin = np.array([NormalDist().inv_cdf(gamma) for gamma in terms.gammas(scenarios)])
+        bid_mw = (bid_mw - margin * deviation).clip(min=0)
+    return Proposal(bid_mw, np.zeros_like(bid_mw), bid_mw)
+
+
+def spot(scenarios: Scenarios, terms: Terms) -> Proposal:
+    """Nothing day-ahead: all capacity is sold in real time."""
+    zeros = np.zeros(len(scenarios.directions))
+    warning = "Strategy spot earns nothing on a fixed contract, which has no real-time sales."
+    return Proposal(
+        zeros,
+        zeros,
+        zeros,
+        warnings=(warning,) if terms.is_fixed else (),
+        no_limit_reason=Reason.KEPT_FOR_REAL_TIME,
+        explains_zero=True,
+    )
+
+
+def forecast(scenarios: Scenarios, terms: Terms) -> Proposal:
+    """The LP with offer prices or, for a fixed contract, within a calibrated bound."""
+    return (_forecast_fixed if terms.is_fixed else _forecast_adjustable)(scenarios, terms)
+
+
+def _forecast_adjustable(scenarios: Scenarios, terms: Terms) -> Proposal:
+    limit_mw, offer_price = capacity_limit(scenarios, terms), offer_prices(scenarios)
+    proposal = optimise(scenarios, terms, limit_mw, offer_price)
+    # The LP is indifferent to an offer that clears in no scenario. It costs nothing to make, and
+    # pays if day-ahead spikes.
+    never_clears = (scenarios.da_price < offer_price).all(axis=0)
+    return replace(proposal, bid_mw=np.where(never_clears, limit_mw, proposal.bid_mw))
+
+
+def _forecast_fixed(scenarios: Scenarios, terms: Terms) -> Proposal:
+    bound = calibrated_bound(scenarios, terms)
+    # Capacity that is not sold day-ahead earns nothing, so any price will do.
+    proposal = optimise(scenarios, terms, bound.limit_mw, np.zeros_like(bound.limit_mw))
+    return replace(
+        proposal,
+        warnings=(*bound.refusals, *proposal.warnings),
+        no_limit_reason=Reason.TOO_UNCERTAIN,
+        explains_zero=bool(bound.refusals) and not bound.limit_mw.any(),
+    )
+
+
+STRATEGIES: dict[StrategyName, Callable[[Scenarios, Terms], Proposal]] = {
+    "forecast": forecast,
+    "paper": paper,
+    "cpc": cpc,
+    "spot": spot,
+}

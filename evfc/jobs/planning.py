@@ -3,9 +3,13 @@
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 
+import numpy as np
+import pyarrow as pa
+
 from evfc import market_time
 from evfc.contract.plan import Plan, make_plan, stale_plan
-from evfc.contract.problem import Scenarios, Terms
+from evfc.contract.problem import Scenarios, Terms, TrackRecord
+from evfc.contract.risk import Array
 from evfc.errors import TooLittleHistoryError
 from evfc.settings import Settings
 from evfc.settings.market import Direction
@@ -45,7 +49,11 @@ def gather(database: Database, terms: Terms, fleet: str, day: date, now: datetim
     )
     _require_history(history, terms, fleet, day, last_day)
 
-    needed = database.row("scenarios/paper_days", history_days=terms.strategy.history_days)
+    is_conditioned = terms.strategy.is_conditioned
+    needed = database.row(
+        "scenarios/forecast_span" if is_conditioned else "scenarios/paper_days",
+        history_days=terms.strategy.history_days,
+    )
     span = {
         "fleet": fleet,
         "known_by": known_by,
@@ -58,7 +66,9 @@ def gather(database: Database, terms: Terms, fleet: str, day: date, now: datetim
         fleet,
         day,
         known_by,
-        _assemble(database, terms, day),
+        _forecast(database, terms, day, needed)
+        if is_conditioned
+        else _assemble(database, terms, day),
         days_behind=(last_day - history["last_complete_day"]).days,
         late_source=" and ".join(name for name, last in sources.items() if last < last_day),
         span=span,
@@ -102,13 +112,64 @@ def _require_history(history: Row, terms: Terms, fleet: str, day: date, last_day
     )
 
 
+def _forecast(database: Database, terms: Terms, day: date, capacity_days: Row) -> Scenarios:
+    database.run(
+        "scenarios/like_days",
+        **capacity_days,
+        day=day,
+        directions=list(terms.market.directions),
+        days_off=_days_off(capacity_days["first_day"] - market_time.DAY, day),
+        with_past_days=terms.is_fixed,
+    )
+    database.run("scenarios/forecast_days", day=day, history_days=terms.strategy.history_days)
+    scenarios = _assemble(database, terms, day)
+    if not terms.is_fixed:
+        return scenarios
+    table = database.table(
+        "scenarios/track_record", **capacity_days, day=day, **_matching(terms, day)
+    )
+    columns = _by_product(table, len(scenarios.directions))
+    columns["capacity_mw"] = columns["capacity_mw"][:-1]
+    columns["age_days"] = columns["age_days"][:-1, 0]
+    return replace(scenarios, track_record=TrackRecord(**columns))
+
+
+def _days_off(first: date, last: date) -> list[date]:
+    """Federal holidays, and the days around them on which most workplaces are nearly empty."""
+    import holidays  # Slow to import, and the baselines do without.
+
+    years = range(first.year, last.year + 1)
+    federal = holidays.country_holidays("US", years=years)
+    bridges = [day + market_time.DAY for day in federal if day.month == 11 and day.day > 21]
+    year_ends = [date(year, 12, day) for year in years for day in range(24, 32)]
+    return sorted(day for day in {*federal, *bridges, *year_ends} if first <= day <= last)
+
+
 def _assemble(database: Database, terms: Terms, day: date) -> Scenarios:
     directions = tuple(direction for _, direction in products_of(day, terms))
-    table = database.table(
-        "scenarios/assemble",
-        clock_hours=[h.astimezone(market_time.NEW_YORK).hour for h in market_time.hours_of(day)],
-        directions=list(terms.market.directions),
+    table = database.table("scenarios/assemble", **_matching(terms, day))
+    columns = _by_product(table, len(directions))
+    weight = columns["weight"][:, 0]
+    return Scenarios(
+        columns["da_price"],
+        columns["rt_price"],
+        columns["capacity_mw"],
+        weight / weight.sum(),
+        directions,
     )
-    columns = {c: table[c].to_numpy().reshape(-1, len(directions)) for c in table.column_names}
-    weight = columns.pop("weight")[:, 0]
-    return Scenarios(**columns, weight=weight / weight.sum(), directions=directions)
+
+
+def _matching(terms: Terms, day: date) -> Row:
+    """The parameters that match a past day's hours and directions to the delivery day's."""
+    hours = market_time.hours_of(day)
+    return {
+        "clock_hours": [hour.astimezone(market_time.NEW_YORK).hour for hour in hours],
+        "directions": list(terms.market.directions),
+    }
+
+
+def _by_product(table: pa.Table, products: int) -> dict[str, Array]:
+    return {
+        name: np.asarray(table[name].to_numpy(), dtype=float).reshape(-1, products)
+        for name in table.column_names
+    }

@@ -21,6 +21,8 @@ REASONS = {
     "no_capacity": "no capacity to commit",
     "real_time_pays_more": "real time pays more",
     "stale_data": "data too old",
+    "too_uncertain": "too uncertain to promise",
+    "kept_for_real_time": "kept for real time",
 }
 
 

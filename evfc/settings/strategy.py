@@ -7,15 +7,15 @@ from pydantic import Field
 from evfc.settings.base import Section
 from evfc.settings.market import Direction
 
-StrategyName = Literal["paper"]
+StrategyName = Literal["forecast", "paper", "cpc", "spot"]
 SolverName = Literal["auto", "glop", "pdlp"]
 
 
 class StrategySettings(Section):
     """How bids are chosen."""
 
-    name: StrategyName = "paper"
-    """The strategy."""
+    name: StrategyName = "forecast"
+    """The default learns from like days and sets offer prices. The others are baselines."""
     alpha: float = Field(0.8, gt=0, lt=1)
     """CVaR is the mean net revenue over the worst 1 - alpha of scenarios."""
     beta: float = Field(0.2, ge=0, le=1)
@@ -35,7 +35,12 @@ class StrategySettings(Section):
     max_age_days: int = Field(14, ge=0)
     """When prices or sessions are more days behind than this, the bid is zero."""
     solver: SolverName = "auto"
-    """The solver tried first. The other is tried if it fails."""
+    """The solver tried first; the other is tried if it fails. "auto" picks the faster, GLOP."""
+
+    @property
+    def is_conditioned(self) -> bool:
+        """Whether scenarios depend on the delivery day. The baselines all share the paper's."""
+        return self.name == "forecast"
 
     @property
     def days_needed(self) -> int:
