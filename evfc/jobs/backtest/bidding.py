@@ -1,0 +1,100 @@
+"""Bids one piece of a backtest, day by day, the way `evfc bid` does."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date, datetime
+from pathlib import Path
+
+from evfc import market_time
+from evfc.contract.problem import Terms
+from evfc.errors import EvfcError, SolverError, TooLittleHistoryError
+from evfc.files import write_atomically
+from evfc.jobs import planning
+from evfc.jobs.backtest import snapshot
+from evfc.jobs.backtest.order import BacktestOrder
+from evfc.jobs.planning import Evidence
+from evfc.publish.backtest import SkippedDay
+from evfc.publish.document import Document
+from evfc.warehouse import Database
+
+
+class Offer(Document):
+    strategy: str
+    hour_start: datetime
+    direction: str
+    bid_mw: float
+    offer_price: float
+    reason: str
+    expected_da_price: float
+    expected_net: float
+
+
+class PieceResult(Document):
+    offers: list[Offer]
+    skipped: list[SkippedDay]
+
+
+def run_piece(folder: Path, piece: str, after_each_day: Callable[[], None] = lambda: None) -> None:
+    """Needs only the folder. Each day's bid is the same whatever other days run beside it."""
+    order = BacktestOrder.read(folder)
+    result_file = order.result_file(folder, piece)
+    terms = order.terms
+    each_terms = [
+        replace(terms, strategy=terms.strategy.model_copy(update={"name": name}))
+        for name in order.strategies
+    ]
+    offers, skipped = [], []
+    with snapshot.opened(folder) as database:
+        for day in order.days_of(piece):
+            # A day that one strategy cannot bid counts for none, so that all share the same days.
+            try:
+                offers += _bid_day(database, order, each_terms, day)
+            except TooLittleHistoryError:
+                needed = terms.strategy.days_needed
+                reason = f"fewer than {needed} complete days came before its cutoff"
+                skipped.append(SkippedDay(day=day, reason=reason))
+            except SolverError:
+                skipped.append(SkippedDay(day=day, reason="no solver gave a sound answer"))
+            after_each_day()
+    write_atomically(result_file, PieceResult(offers=offers, skipped=skipped).json_bytes())
+
+
+def _bid_day(
+    database: Database, order: BacktestOrder, each_terms: list[Terms], day: date
+) -> list[Offer]:
+    gathered: dict[bool, Evidence] = {}
+    offers = []
+    for terms in each_terms:
+        kind = terms.strategy.is_conditioned
+        if kind not in gathered:
+            gathered[kind] = planning.gather(database, terms, order.fleet, day, order.made_at)
+            _require_in_snapshot(gathered[kind], order)
+        offers += _offers(gathered[kind], terms)
+    return offers
+
+
+def _require_in_snapshot(evidence: Evidence, order: BacktestOrder) -> None:
+    if order.sessions_from and evidence.span["span_start"] < market_time.at(order.sessions_from):
+        raise EvfcError(
+            f"The bid for {evidence.day} needs sessions from before {order.sessions_from}, which "
+            "this backtest did not copy.",
+            f"Run one backtest up to that day and another from {evidence.day}.",
+        )
+
+
+def _offers(evidence: Evidence, terms: Terms) -> list[Offer]:
+    plan = planning.plan_day(evidence, terms)
+    expected_da_price = (evidence.scenarios.weight @ evidence.scenarios.da_price).round(9)
+    return [
+        Offer(
+            strategy=terms.strategy.name,
+            hour_start=hour_start,
+            direction=direction,
+            bid_mw=plan.bid_mw[product],
+            offer_price=plan.offer_price[product],
+            reason=plan.reasons[product].value,
+            expected_da_price=expected_da_price[product],
+            expected_net=round(plan.outlook.expected_by_product[product], 9),
+        )
+        for product, (hour_start, direction) in enumerate(planning.products_of(evidence.day, terms))
+    ]

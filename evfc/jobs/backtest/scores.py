@@ -1,0 +1,105 @@
+"""Settles a backtest's bids as reconciliation would, and writes its report."""
+
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+
+from evfc import market_time
+from evfc.files import csv_bytes, write_atomically
+from evfc.home import Home
+from evfc.jobs.backtest import figures
+from evfc.jobs.backtest.bidding import Offer, PieceResult
+from evfc.jobs.backtest.order import BacktestOrder, nothing_to_score, outcomes_file
+from evfc.publish.backtest import Backtest
+from evfc.publish.backtest_report import write_backtest
+from evfc.version import code_version
+from evfc.warehouse import open_snapshot
+
+_HOUR_COLUMNS = (
+    *("strategy", "hour_start", "direction", "bid_mw", "offer_price", "reason"),
+    *("da_price", "rt_price", "capacity_mw", "award_mw", "shortfall_mw"),
+    *("da_revenue", "balancing", "payout", "net", "expected_net", "hindsight_revenue"),
+)
+
+
+def finish(home: Home, folder: Path, hours_file: Path | None = None) -> Backtest:
+    order = BacktestOrder.read(folder)
+    results = [PieceResult.model_validate_json(result) for result in order.results(folder)]
+    skipped = sorted(
+        [*order.skipped, *(day for result in results for day in result.skipped)],
+        key=lambda skipped_day: skipped_day.day,
+    )
+    offers = [offer for result in results for offer in result.offers]
+    if not offers:
+        raise nothing_to_score(order.fleet, skipped)
+    settled = _settle(order, folder, offers)
+    hours: pd.DataFrame = settled.to_pandas()
+    days = figures.by_day(hours[hours["strategy"] == order.strategies[0]])
+    backtest = Backtest(
+        fleet=order.fleet,
+        first_day=order.first_day,
+        last_day=order.last_day,
+        is_generated=order.is_generated,
+        made_at=order.made_at,
+        code_version=code_version(),
+        settings=order.settings,
+        days_scored=len(days),
+        skipped=skipped,
+        hindsight_revenue=days["hindsight_revenue"].sum(),
+        richest_days=figures.richest_days(days),
+        strategies=figures.score(hours, order.strategies, order.strategy.alpha),
+        warnings=_warnings(order, hours),
+        report=f"backtest-{order.first_day}-to-{order.last_day}.html",
+    )
+    if hours_file:
+        write_atomically(hours_file, _hours_csv(settled, order.is_generated))
+    write_backtest(backtest, home.reports / order.fleet)
+    return backtest
+
+
+def _settle(order: BacktestOrder, folder: Path, offers: list[Offer]) -> pa.Table:
+    table = pa.Table.from_pylist([offer.model_dump() for offer in offers])
+    with open_snapshot(None) as database:
+        with database.given(backtest_offers=table):
+            database.run("backtest/load_offers", outcomes=outcomes_file(folder))
+        database.run(
+            "settlement/lines",
+            fleet=order.fleet,
+            contract=order.market.contract,
+            use_real_awards=False,
+        )
+        return database.table("backtest/hours", **order.fleet_settings, strategies=order.strategies)
+
+
+def _hours_csv(settled: pa.Table, is_generated: bool) -> bytes:
+    rows = (row | {"hour_start": market_time.iso(row["hour_start"])} for row in settled.to_pylist())
+    return csv_bytes(
+        (*_HOUR_COLUMNS, "is_generated"),
+        ((*(row[name] for name in _HOUR_COLUMNS), is_generated) for row in rows),
+    )
+
+
+def _warnings(order: BacktestOrder, hours: pd.DataFrame) -> list[str]:
+    warnings = list(order.market.warnings)
+    if stale_days := sorted(set(hours["day"][hours["reason"] == "stale_data"])):
+        warnings.append(
+            f"Every bid for {market_time.describe_days(stale_days)} is zero, because the data "
+            "known at its cutoff was too old. Those days are scored."
+        )
+    for name in order.strategies:
+        own = hours[hours["strategy"] == name]
+        if own["net"].sum() < 0:
+            warnings.append(f"Strategy {name} lost money after the drivers' payout.")
+        if name == "spot" or own["bid_mw"].any():
+            continue
+        if (own["reason"] == "under_minimum").any():
+            warnings.append(
+                f"Strategy {name} never bid: the fleet is under the market's minimum. To see what "
+                "it would do, set market.step_mw and market.min_mw to 0."
+            )
+        else:
+            warnings.append(
+                f"Strategy {name} never bid. The reason column of `--hours FILE` says why."
+            )
+    return warnings

@@ -1,0 +1,153 @@
+"""A backtest's charts and files."""
+
+from itertools import accumulate
+from pathlib import Path
+
+from evfc import market_time
+from evfc.files import write_atomically
+from evfc.publish.backtest import LATEST, Backtest, Score, describe_skipped
+from evfc.publish.charts import REFERENCE_STYLE, Chart, Json, figure, line, page, style_of
+
+_DAY_AXIS = {"title": "Delivery day", "type": "date", "tickformat": "%Y-%m-%d"}
+
+
+def write_backtest(backtest: Backtest, folder: Path) -> None:
+    """The latest file goes last, so that the report which it names is always there."""
+    html = page(
+        "backtest.html",
+        result=backtest,
+        charts=backtest_charts(backtest),
+        skipped=describe_skipped(backtest.skipped),
+        richest=market_time.describe_days(backtest.richest_days),
+    )
+    write_atomically(folder / backtest.report, html)
+    for path in ((folder / backtest.report).with_suffix(".json"), folder / LATEST):
+        write_atomically(path, backtest.json_bytes())
+
+
+def backtest_charts(backtest: Backtest) -> list[Chart]:
+    charts = (_revenue, _gain_over_paper, _worst_days, _typical_day, _delivery)
+    return [chart for draw in charts if (chart := draw(backtest))]
+
+
+def _over_days(name: str, style: int, score: Score, values: list[float | None]) -> Json:
+    """Skipped days leave a gap in the line."""
+    by_day = dict(zip((day.day for day in score.days), values, strict=True))
+    days = market_time.days_between(min(by_day), max(by_day))
+    mode = "lines" if len(days) > 14 else "lines+markers"
+    return line(name, style, list(map(str, days)), list(map(by_day.get, days)), mode)
+
+
+def _of_strategy(score: Score, values: list[float | None]) -> Json:
+    return _over_days(score.strategy, style_of(score.strategy), score, values)
+
+
+def _revenue(backtest: Backtest) -> Chart:
+    first = backtest.strategies[0]
+    hindsight = accumulate(day.hindsight_revenue for day in first.days)
+    traces = [
+        *(_of_strategy(s, [*accumulate(d.revenue for d in s.days)]) for s in backtest.strategies),
+        _over_days("hindsight", REFERENCE_STYLE, first, [*hindsight]),
+    ]
+    return Chart(
+        "Revenue so far",
+        "Before the drivers' payout. Hindsight sells each hour's real capacity at the better of "
+        "its two prices.",
+        figure(traces, _DAY_AXIS, {"title": "Cumulative revenue ($)", "rangemode": "tozero"}),
+    )
+
+
+def _gain_over_paper(backtest: Backtest) -> Chart | None:
+    others = {score.strategy: score for score in backtest.strategies}
+    paper = others.pop("paper", None)
+    if paper is None or not others:
+        return None
+    traces = [
+        _of_strategy(
+            score,
+            [
+                *accumulate(
+                    a.revenue - b.revenue for a, b in zip(score.days, paper.days, strict=True)
+                )
+            ],
+        )
+        for score in others.values()
+    ]
+    return Chart(
+        "Gain over paper",
+        "A steady slope is a steady edge. A jump is a few days' luck.",
+        figure(traces, _DAY_AXIS, {"title": "Cumulative revenue less paper's ($)"}),
+    )
+
+
+def _worst_days(backtest: Backtest) -> Chart:
+    shown = -(-backtest.days_scored // 2)
+    ranks = [100 * rank / backtest.days_scored for rank in range(1, shown + 1)]
+    traces = [
+        line(
+            score.strategy,
+            style_of(score.strategy),
+            ranks,
+            sorted(day.revenue for day in score.days)[:shown],
+            "lines" if shown > 14 else "lines+markers",
+        )
+        for score in backtest.strategies
+    ]
+    tail = 100 * (1 - backtest.settings["strategy"]["alpha"])
+    return Chart(
+        "The poorer half of the days",
+        f"CVaR is the mean of the poorest {tail:g} %.",
+        figure(traces, {"title": "Days, poorest first (%)"}, {"title": "Revenue ($ a day)"}),
+    )
+
+
+def _typical_day(backtest: Backtest) -> Chart:
+    hours = backtest.strategies[0].typical_hours
+    clock = [hour.clock_hour for hour in hours]
+    traces = [
+        line(
+            score.strategy,
+            style_of(score.strategy),
+            clock,
+            [hour.award_mw for hour in score.typical_hours],
+            "lines+markers",
+        )
+        for score in backtest.strategies
+    ]
+    capacity = line("capacity", REFERENCE_STYLE, clock, [hour.capacity_mw for hour in hours])
+    return Chart(
+        "Awards and capacity by hour",
+        "Means over the scored days. An offer that did not clear counts as zero.",
+        figure(
+            [*traces, capacity],
+            {"title": "Hour of the day (New York time)", "dtick": 3},
+            {"title": "Mean award or capacity (MW)", "rangemode": "tozero"},
+        ),
+    )
+
+
+def _delivery(backtest: Backtest) -> Chart | None:
+    awarded = [score for score in backtest.strategies if score.awarded_hours]
+    if not awarded:
+        return None
+    traces = [_of_strategy(score, _delivered_so_far(score)) for score in awarded]
+    note = "On an adjustable contract the shortfall of the other hours is bought back."
+    if backtest.is_fixed:
+        note = "A fixed contract promises the share gamma."
+        strategy = backtest.settings["strategy"]
+        is_split = backtest.settings["market"]["product"] == "split"
+        keys = ("gamma_up", "gamma_down") if is_split else ("gamma",)
+        for gamma in sorted({strategy[key] or strategy["gamma"] for key in keys}):
+            promised: list[float | None] = [100 * gamma] * backtest.days_scored
+            traces.append(_over_days(f"gamma {gamma:g}", REFERENCE_STYLE, awarded[0], promised))
+    return Chart(
+        "Delivery so far",
+        note,
+        figure(traces, _DAY_AXIS, {"title": "Awarded hours delivered in full (%)"}),
+    )
+
+
+def _delivered_so_far(score: Score) -> list[float | None]:
+    awarded = accumulate(day.awarded_hours for day in score.days)
+    short = accumulate(day.short_hours for day in score.days)
+    return [100 * (1 - s / a) if a else None for a, s in zip(awarded, short, strict=True)]

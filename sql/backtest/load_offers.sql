@@ -1,0 +1,9 @@
+-- What sql/settlement/lines.sql needs, from the files of a backtest.
+
+-- outcome_hours: one row for each hour and direction, with what really happened.
+CREATE OR REPLACE TEMP TABLE outcome_hours AS
+SELECT * FROM read_parquet($outcomes, hive_partitioning = FALSE);
+
+-- offered_hours: one row for each strategy, hour and direction.
+CREATE OR REPLACE TEMP TABLE offered_hours AS
+SELECT * FROM backtest_offers;
