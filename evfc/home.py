@@ -12,6 +12,7 @@ from evfc.settings import Settings
 from evfc.settings.loading import load_settings
 
 SETTINGS_FILE = "evfc.toml"
+WAREHOUSE_FILE = "warehouse.duckdb"
 DEMO_MARKER = "demo.json"
 
 
@@ -37,7 +38,7 @@ class Home:
 
     @property
     def warehouse_file(self) -> Path:
-        return self.root / "warehouse.duckdb"
+        return self.root / WAREHOUSE_FILE
 
     @property
     def reports(self) -> Path:

@@ -92,7 +92,7 @@ def request(
     except _TryAgainError as failure:
         raise ServerDownError(
             f"The server {host_of(url)} is down or unreachable: {failure} "
-            f"(tried {network.attempts} times).",
+            f"({network.attempts} {'try' if network.attempts == 1 else 'tries'}).",
             "Try again later; if it lasts, check the address and this machine's network.",
         ) from None
 

@@ -11,12 +11,15 @@ from evfc.cli import views
 from evfc.cli.common import (
     AsJson,
     Day,
+    FirstDay,
     Fleet,
+    LastDay,
     OptionalDay,
     emit,
     note,
     open_fleet,
     print_table,
+    progress_bar,
     say,
 )
 from evfc.errors import EvfcError
@@ -61,12 +64,16 @@ def bid(
 ) -> None:
     """Make and publish a bid. Default: the next day that is still open."""
     from evfc.jobs.bid import make_bid
+    from evfc.jobs.delivery import deliver
     from evfc.jobs.outbox import folder_of
 
     home, fleet = open_fleet(context, fleet)
     made = make_bid(home, fleet, day)
     emit(made, as_json, views.show_bid)
     note(f"Published as {folder_of(home, made) / str(made.day)}.csv and .json.")
+    if made.kind == "live":
+        for receipt in deliver(home, fleet):
+            note(f"The webhook accepted {receipt.idempotency_key}.")
 
 
 @app.command()
@@ -84,6 +91,25 @@ def reconcile(
     emit(settled, as_json, views.show_settlements)
     if settled.failures:
         raise EvfcError("Some days could not be settled.", " ".join(settled.failures))
+
+
+@app.command()
+def backfill(
+    context: typer.Context,
+    first: FirstDay,
+    last: LastDay,
+    fleet: Fleet = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fetch, replay and reconcile past days. Run it again to resume."""
+    from evfc.jobs.backfill import backfill
+
+    home, fleet = open_fleet(context, fleet)
+    with progress_bar("Backfill") as progress:
+        result = backfill(home, fleet, first, last, progress)
+    emit(result, as_json, lambda result: say(result.summary))
+    if result.has_failures:
+        raise EvfcError("The backfill left gaps.", "Close them and run it again: it resumes.")
 
 
 @app.command()

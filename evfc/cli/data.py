@@ -41,3 +41,29 @@ def export(
 
     exported = export_tables(open_home(context), folder)
     emit(exported, as_json, lambda done: say(f"Wrote {len(done.tables)} tables to {done.folder}."))
+
+
+@app.command()
+def backup(
+    context: typer.Context,
+    file: Annotated[Path | None, typer.Argument(metavar="[FILE]")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Copy the home into one zip file. Default: a new file in the home's backups folder."""
+    from evfc.jobs.backup import back_up
+
+    made = back_up(open_home(context), file)
+    emit(made, as_json, lambda made: say(f"Backed up {made.files:,} files to {made.file}."))
+
+
+@app.command()
+def restore(
+    context: typer.Context,
+    file: Annotated[Path, typer.Argument(metavar="FILE")],
+    as_json: AsJson = False,
+) -> None:
+    """Restore a backup into a home that has no warehouse."""
+    from evfc.jobs.backup import restore
+
+    done = restore(context.obj, file)
+    emit(done, as_json, lambda done: say(f"Restored {done.files:,} files to {done.home}."))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from evfc.cli import views
-from evfc.cli.common import AsJson, emit, note, open_home, say
+from evfc.cli.common import AsJson, Fleet, emit, note, open_home, say
 
 if TYPE_CHECKING:
     from evfc.jobs.demo import DemoRun
@@ -53,6 +53,18 @@ def _show_demo(run: DemoRun) -> None:
         say(f"\nTomorrow's deadline has passed. The open day:\n{run.next_bid.summary}")
     say("\nThe last days, reconciled (generated data)\n")
     views.show_settlements(run.reconciliation)
+
+
+@app.command()
+def status(context: typer.Context, fleet: Fleet = None, as_json: AsJson = False) -> None:
+    """Show freshness, the next deadline and the latest bid. Exit 1 when someone must act."""
+    from evfc.home import Home
+    from evfc.jobs.status import check_status
+
+    home = Home.open(context.obj)
+    found = check_status(home, only=fleet and home.settings.choose_fleet(fleet))
+    emit(found, as_json, lambda found: say(found.summary))
+    raise typer.Exit(0 if found.is_ok else 1)
 
 
 @app.command()

@@ -13,7 +13,7 @@ from evfc.contract.problem import Terms
 from evfc.errors import EvfcError, UsageError
 from evfc.files import checksum
 from evfc.home import Home
-from evfc.jobs import outbox, planning
+from evfc.jobs import alerts, outbox, planning
 from evfc.jobs.planning import Evidence
 from evfc.publish.bid import Bid, BidKind
 from evfc.version import code_version
@@ -34,6 +34,7 @@ def make_bid(home: Home, fleet: str, day: date | None = None, *, as_replay: bool
     with warehouse.read() as database:
         evidence = planning.gather(database, terms, fleet, day, started)
         load_ids = database.table("scenarios/inputs", **evidence.span)["load_id"].to_pylist()
+        last_load = database.row("loads/last")
     plan = planning.plan_day(evidence, terms)
     hours = _hours(evidence, terms, plan)
     header = _header(evidence, terms, plan, hours)
@@ -55,6 +56,7 @@ def make_bid(home: Home, fleet: str, day: date | None = None, *, as_replay: bool
                         load_ids=load_ids,
                         is_generated=home.is_demo,
                     )
+            database.run("bids/mark_checked", bid_id=stored[0]["bid_id"], **last_load)
         with warehouse.write() as database:
             bid = outbox.publish(home, database, stored[0]["bid_id"])
     if bid is None:
@@ -62,6 +64,8 @@ def make_bid(home: Home, fleet: str, day: date | None = None, *, as_replay: bool
             f"The deadline for {day} passed while the bid was being published, so it was not.",
             "Any earlier live bid stands; see `evfc status`.",
         )
+    if bid.kind == "live":
+        alerts.record_success(home.root, "bid", fleet)
     return bid
 
 
@@ -90,17 +94,22 @@ def _hours(evidence: Evidence, terms: Terms, plan: Plan) -> pa.Table:
     )
 
 
-def _header(evidence: Evidence, terms: Terms, plan: Plan, hours: pa.Table) -> Row:
+def stored_settings(terms: Terms) -> str:
+    """The settings that shape a bid or its settlement. Sources and addresses are left out."""
     settings = {
         "market": terms.market.model_dump(),
         "strategy": terms.strategy.model_dump(),
         "fleet": terms.fleet.chargers | terms.fleet.model_dump(include={"payout", "payout_share"}),
     }
+    return json.dumps(settings)
+
+
+def _header(evidence: Evidence, terms: Terms, plan: Plan, hours: pa.Table) -> Row:
     content = {
         "expected_revenue": round(plan.outlook.expected_revenue, 6),
         "cvar": round(plan.outlook.cvar, 6),
         "warnings": list(plan.warnings),
-        "settings": json.dumps(settings),
+        "settings": stored_settings(terms),
     }
     return content | {
         "fingerprint": checksum(json.dumps([content, hours.to_pylist()], default=str).encode()),

@@ -17,9 +17,9 @@ from evfc.warehouse import Warehouse
 _SPARE_DAYS = 14
 
 
-def _first_day_needed(home: Home) -> date:
-    days = home.settings.strategy.history_days + _SPARE_DAYS
-    return market_time.day_of(home.now()) - days * market_time.DAY
+def history_start(home: Home, day: date) -> date:
+    """The first day that a bid for `day` is likely to learn from."""
+    return day - (home.settings.strategy.history_days + _SPARE_DAYS) * market_time.DAY
 
 
 def catch_up_prices(home: Home, market: Market) -> PriceReport:
@@ -28,7 +28,7 @@ def catch_up_prices(home: Home, market: Market) -> PriceReport:
     today = market_time.day_of(home.now())
     last = today + market_time.DAY if market is Market.DAY_AHEAD else today
     recheck_from = today - home.settings.nyiso.recheck_days * market_time.DAY
-    first = min(_first_day_needed(home), recheck_from)
+    first = min(history_start(home, today), recheck_from)
     with Warehouse(home).read() as database:
         stored = database.rows("prices/days", first_day=first, last_day=last)
         unsettled = database.rows("prices/awaited_days", before=first)
@@ -47,7 +47,7 @@ def catch_up_sessions(home: Home, fleet: str) -> SessionReport:
     with Warehouse(home).read() as database:
         last_unplug = database.row("loads/overview", fleet=fleet)["last_unplug"]
     now = home.now()
-    since = last_unplug or market_time.at(_first_day_needed(home))
+    since = last_unplug or market_time.at(history_start(home, market_time.day_of(now)))
     # Each fleet of a demo home gets cars of its own.
     seed = demo.seed + list(home.settings.fleets).index(fleet)
     export = generated_fleet.export(seed, demo.cars, since, now)

@@ -9,6 +9,7 @@ from evfc.settings.base import Section
 from evfc.settings.fleet import FleetSettings
 from evfc.settings.market import MarketSettings
 from evfc.settings.network import NetworkSettings, NyisoSettings
+from evfc.settings.operations import AlertSettings, WarehouseSettings, WebhookSettings
 from evfc.settings.strategy import StrategySettings
 
 __all__ = ["FleetSettings", "MarketSettings", "Settings", "StrategySettings"]
@@ -17,18 +18,13 @@ __all__ = ["FleetSettings", "MarketSettings", "Settings", "StrategySettings"]
 _FLEET_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}")
 
 
-class WarehouseSettings(Section):
-    """The DuckDB file."""
-
-    wait_seconds: float = Field(60.0, ge=0)
-    """How long a job waits for another process to release the warehouse."""
-
-
 class Settings(Section):
     nyiso: NyisoSettings = NyisoSettings()
     market: MarketSettings = MarketSettings()
     strategy: StrategySettings = StrategySettings()
     fleets: dict[str, FleetSettings] = Field(default={"main": FleetSettings()}, min_length=1)
+    webhook: WebhookSettings = WebhookSettings()
+    alerts: AlertSettings = AlertSettings()
     network: NetworkSettings = NetworkSettings()
     warehouse: WarehouseSettings = WarehouseSettings()
 

@@ -5,6 +5,7 @@ queue on a lock file and hold the warehouse only for a query or a transaction, n
 download or solve.
 """
 
+import shutil
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -83,6 +84,15 @@ class Warehouse:
                 migrate(database, version)
                 yield database
                 connection.commit()
+
+    def copy_to(self, target: Path) -> None:
+        """A copy that is whole in its one file."""
+        with self.locked():
+            # Closing after a write folds the log into the file, and a reader keeps writers out.
+            with self.write():
+                pass
+            with self.read():
+                shutil.copyfile(self._path, target)
 
     def _create(self) -> None:
         draft = self._path.with_name(".warehouse.draft")

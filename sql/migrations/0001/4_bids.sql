@@ -22,7 +22,9 @@ CREATE TABLE bids (
     code_version VARCHAR NOT NULL,
     -- Equal for two bids that say the same.
     fingerprint VARCHAR NOT NULL,
-    is_generated BOOLEAN NOT NULL
+    is_generated BOOLEAN NOT NULL,
+    -- The last load that this revision is known to reflect.
+    checked_load_id INTEGER NOT NULL DEFAULT 0
 );
 
 -- One row for each bid, hour and direction.

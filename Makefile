@@ -1,0 +1,46 @@
+PYTHON ?= python3
+PORT ?= 8080
+DEMO_HOME ?= demo-home
+BIN := .venv/bin
+PIP_INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt
+
+.PHONY: run install test test-slow lint bench docs constraints
+
+run: install  ## Run the demo, then Airflow
+	$(BIN)/evfc --home "$(DEMO_HOME)" demo
+	exec $(BIN)/evfc --home "$(DEMO_HOME)" up --port $(PORT)
+
+install: .venv/installed  ## Only install, into .venv
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("evfc needs Python 3.11 or later. Name one with: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@echo "Installing Airflow, DuckDB and OR-Tools. The first time takes a few minutes."
+	$(PIP_INSTALL) --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(PIP_INSTALL) --editable '.[dev,production]'
+	touch $@
+
+test: .venv/installed-dev  ## The tests that need nothing but Python
+	$(BIN)/pytest -n auto -m "not slow"
+
+test-slow: .venv/installed-dev  ## Real schedulers, PostgreSQL, Redis and Chromium: see .ci/run for the packages
+	$(BIN)/pytest -n 2 --dist loadfile -m slow
+
+lint: .venv/installed-dev
+	$(BIN)/ruff format --check .
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+	$(BIN)/sqlfluff lint --processes 0 sql
+	$(BIN)/lint-imports
+
+bench: .venv/installed-dev  ## Each speed target beside its baseline
+	$(BIN)/python -m benchmarks $(ROWS)
+
+docs: install  ## Rewrite the settings reference from the code
+	$(BIN)/python -m evfc.settings.reference > docs/settings.md
+
+constraints:  ## Pin what .venv holds now
+	$(BIN)/pip freeze --exclude-editable > constraints.txt

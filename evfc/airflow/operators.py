@@ -1,0 +1,123 @@
+"""Operators that run evfc's jobs as Airflow tasks."""
+
+from __future__ import annotations
+
+import pkgutil
+from typing import TYPE_CHECKING, Any
+from urllib.parse import urlencode
+
+from airflow.sdk import BaseOperator, BaseOperatorLink, conf
+from airflow.sdk.exceptions import AirflowFailException
+
+from evfc.errors import EvfcError, TransientError
+
+if TYPE_CHECKING:
+    from airflow.sdk import Context
+    from airflow.sdk.types import TaskInstanceKey
+
+
+def announce_failure(context: Context) -> None:
+    """Airflow calls this once a task has no retry left, even if its process was killed."""
+    from evfc.airflow.channels import configured_channels
+    from evfc.home import locate, wall_clock
+    from evfc.jobs.watch import report_failure
+
+    task = context["task"]
+    error: object = context.get("exception") or "Its process died; see its log in Airflow."
+    if isinstance(error, AirflowFailException) and error.__cause__:
+        error = error.__cause__
+    fleet = getattr(task, "fleet", None)
+    job = task.task_id.rpartition(".")[2]
+    channels = configured_channels()
+    report_failure(
+        locate(), job, fleet if isinstance(fleet, str) else None, error, channels, wall_clock()
+    )
+
+
+class Step(BaseOperator):
+    """Calls the function that `step` names as module:function, under evfc.jobs.
+
+    Only a failure that may clear by itself is retried. The last part of the task's id names the
+    job in alerts, so tasks that do the same work in two DAGs share one alert.
+    """
+
+    template_fields = ("fleet", "inputs")
+
+    def __init__(self, *, step: str, fleet: Any = None, inputs: Any = None, **options: Any) -> None:
+        super().__init__(**options)
+        self.step = step
+        self.fleet = fleet
+        self.inputs = inputs
+        self.day: object = None
+
+    def execute(self, context: Context) -> Any:
+        from evfc.home import Home
+        from evfc.jobs import alerts, steps
+
+        run = steps.Run(
+            kind=context["dag_run"].run_type.value,
+            logical_date=context["dag_run"].logical_date,
+            params={**context["params"], **(self.inputs or {})},
+            fleet=self.fleet,
+        )
+        try:
+            home = Home.open()
+            done = pkgutil.resolve_name(f"evfc.jobs.{self.step}")(home, run)
+        except EvfcError as error:
+            self.log.error("%s", error)
+            if isinstance(error, TransientError):
+                raise
+            raise AirflowFailException(str(error)) from error
+        if run.kind != "backfill":
+            alerts.record_success(home.root, self.task_id.rpartition(".")[2], self.fleet)
+        self.day = done.day
+        for line in done.summary.splitlines():
+            self.log.info("%s", line)
+        return done.value
+
+
+class DayLink(BaseOperatorLink):
+    name = "Day in evfc"
+
+    def get_link(self, operator: BaseOperator, *, ti_key: TaskInstanceKey) -> str:
+        fleet, day = getattr(operator, "fleet", None), getattr(operator, "day", None)
+        base = conf.get("api", "base_url", fallback="").rstrip("/")
+        page = f"day/{day}" if day else ""
+        return f"{base}/evfc/{page}?{urlencode({'fleet': fleet})}"
+
+
+class DayStep(Step):
+    """A step whose task links to its day's page of the dashboard."""
+
+    operator_extra_links = (DayLink(),)
+
+
+class Watch(BaseOperator):
+    """Runs without opening the settings first, since it must report them when they are broken."""
+
+    def execute(self, context: Context) -> None:
+        from evfc.airflow.channels import configured_channels
+        from evfc.home import locate
+        from evfc.jobs.watch import watch
+
+        channels = configured_channels()
+        if not channels:
+            self.log.warning("Alerts reach nobody: add the connection evfc_smtp or evfc_slack.")
+        for line in watch(locate(), channels).splitlines():
+            self.log.info("%s", line)
+
+
+class Piece(BaseOperator):
+    """One piece of a backtest or a study. It opens no home and no warehouse."""
+
+    def __init__(self, *, kind: str, folder: str, piece: str, **options: Any) -> None:
+        super().__init__(**options)
+        self.kind = kind
+        self.folder = folder
+        self.piece = piece
+
+    def execute(self, context: Context) -> None:
+        from evfc.jobs.research_steps import run_piece
+
+        run_piece(self.kind, self.folder, self.piece)
+        self.log.info("Finished %s of the %s.", self.piece, self.kind)

@@ -1,0 +1,167 @@
+"""Fetches, replays and reconciles past days. Running it again carries on where it stopped.
+
+It only ever makes replays, and it lets go of the warehouse between steps, so today's bid never
+waits behind it for more than one short transaction.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from datetime import date
+from itertools import groupby
+from typing import Literal
+
+from evfc import market_time
+from evfc.errors import InputError, ServerDownError, SolverError, TooLittleHistoryError, UsageError
+from evfc.home import Home
+from evfc.jobs import ingest, planning, prices
+from evfc.jobs.bid import make_bid, stored_settings
+from evfc.jobs.reconcile import settle
+from evfc.publish.document import GENERATED_NOTICE, Document
+from evfc.sources.nyiso import Market
+from evfc.version import code_version
+from evfc.warehouse import Warehouse
+
+
+class Gap(Document):
+    step: Literal["prices", "sessions", "bid", "reconcile"]
+    days: list[date]
+    reason: str
+    # False for what is only not there yet, or not there at all, and stopped nothing.
+    is_failure: bool
+
+
+class Backfill(Document):
+    fleet: str
+    first_day: date
+    last_day: date
+    is_generated: bool
+    replayed: int
+    already_replayed: int
+    settled: int
+    gaps: list[Gap]
+
+    @property
+    def has_failures(self) -> bool:
+        return any(gap.is_failure for gap in self.gaps)
+
+    @property
+    def summary(self) -> str:
+        return "\n".join(
+            [
+                *([GENERATED_NOTICE] if self.is_generated else []),
+                f"Fleet {self.fleet}, {self.first_day} to {self.last_day}: {self.replayed} days "
+                f"replayed, {self.already_replayed} done before, {self.settled} settled.",
+                "Gaps:" if self.gaps else "No gaps.",
+                *(
+                    f"  {gap.step} {market_time.describe_days(gap.days)}: {gap.reason}"
+                    for gap in self.gaps
+                ),
+            ]
+        )
+
+
+def backfill(
+    home: Home,
+    fleet: str,
+    first: date,
+    last: date,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Backfill:
+    prices.check_range(first, last)
+    open_day = market_time.next_open_day(home.now())
+    if last >= open_day:
+        raise UsageError(
+            f"Bids for {open_day} and later are still open, so they cannot be replayed.",
+            f"End the range on {open_day - market_time.DAY} or earlier.",
+        )
+    days = market_time.days_between(first, last)
+    progress(0, len(days))
+    gaps = _fetch_prices(home, first, last) + [
+        Gap(step="sessions", days=[], reason=failure, is_failure=True)
+        for failure in ingest.catch_up_sessions(home, fleet).failures
+    ]
+    warehouse = Warehouse(home)
+    scope = {"fleet": fleet, "first_day": first, "last_day": last}
+    with warehouse.read() as database:
+        settings = stored_settings(planning.terms_of(home.settings, fleet))
+        done = database.rows(
+            "bids/replayed_days", **scope, settings=settings, code_version=code_version()
+        )
+        today = market_time.day_of(home.now())
+        due = {row["day"] for row in database.rows("settlement/due", fleet=fleet, today=today)}
+
+    done_days = {row["day"] for row in done}
+    refused: dict[type, list[tuple[date, str]]] = defaultdict(list)
+    replayed = settled = 0
+    for count, day in enumerate(days, start=1):
+        try:
+            if day not in done_days:
+                make_bid(home, fleet, day, as_replay=True)
+                replayed += 1
+            if day < today and (day not in done_days or day in due):
+                settle(home, fleet, day)
+                settled += 1
+        except (TooLittleHistoryError, SolverError, InputError) as error:
+            refused[type(error)].append((day, str(error)))
+        progress(count, len(days))
+
+    for kind, refusals in refused.items():
+        step: Literal["bid", "reconcile"] = "reconcile" if kind is InputError else "bid"
+        refused_days = [day for day, _ in refusals]
+        gaps.append(Gap(step=step, days=refused_days, reason=refusals[0][1], is_failure=True))
+    return Backfill(
+        **scope,
+        is_generated=home.is_demo,
+        replayed=replayed,
+        already_replayed=len(done_days),
+        settled=settled,
+        gaps=gaps + _provisional(warehouse, fleet, first, last),
+    )
+
+
+def _fetch_prices(home: Home, first: date, last: date) -> list[Gap]:
+    """A month at a time, so that each zip is asked for once and kept if a later one fails."""
+    with Warehouse(home).read() as database:
+        stored = database.rows(
+            "prices/days", first_day=ingest.history_start(home, first), last_day=last
+        )
+    wanted = sorted(
+        (row["day"].replace(day=1), row["market"], row["day"])
+        for row in stored
+        if not row["is_complete"]
+    )
+    gaps = []
+    missing: dict[Market, list[date]] = defaultdict(list)
+    for (month, name), entries in groupby(wanted, key=lambda entry: entry[:2]):
+        market, days = Market(name), [day for *_, day in entries]
+        try:
+            missing[market] += [e.day for e in prices.fetch_days(home, {market: days}).missing]
+        except InputError as error:
+            gaps.append(Gap(step="prices", days=days, reason=str(error), is_failure=True))
+        except ServerDownError as error:
+            rest = sorted({day for start, _, day in wanted if start >= month})
+            gaps.append(Gap(step="prices", days=rest, reason=str(error), is_failure=True))
+            break
+    return gaps + [
+        Gap(
+            step="prices",
+            days=days,
+            reason=f"NYISO's server has no {market.label} prices for these days.",
+            is_failure=False,
+        )
+        for market, days in missing.items()
+        if days
+    ]
+
+
+def _provisional(warehouse: Warehouse, fleet: str, first: date, last: date) -> list[Gap]:
+    waiting: dict[str, list[date]] = defaultdict(list)
+    with warehouse.read() as database:
+        for row in database.rows(
+            "settlement/provisional_days", fleet=fleet, first_day=first, last_day=last
+        ):
+            waiting[" and ".join(row["waiting_for"])].append(row["day"])
+    return [
+        Gap(step="reconcile", days=days, reason=f"Waiting for complete {what}.", is_failure=False)
+        for what, days in waiting.items()
+    ]

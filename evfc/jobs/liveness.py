@@ -1,0 +1,48 @@
+"""Tells from outside Airflow whether it is still running evfc's DAGs."""
+
+import json
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from evfc import market_time, net
+from evfc.errors import EvfcError
+from evfc.files import write_atomically
+from evfc.publish.status import Problem
+from evfc.settings.network import NetworkSettings
+
+HEALTH_PATH = "/api/v2/monitor/health"
+# Three runs of the watch DAG.
+_LONGEST_SILENCE = timedelta(minutes=15)
+_IMPATIENT = NetworkSettings(timeout_seconds=5, attempts=2)
+
+
+def beat(root: Path, now: datetime) -> None:
+    write_atomically(root / "alerts" / "heartbeat", now.isoformat().encode())
+
+
+def remember_address(root: Path, url: str) -> None:
+    write_atomically(root / "airflow" / "address", url.encode())
+
+
+def is_scheduler_healthy(health_url: str) -> bool:
+    try:
+        answer = net.request("GET", health_url, _IMPATIENT, max_bytes=2**20)
+        return bool(json.loads(answer.content)["scheduler"]["status"] == "healthy")
+    except (EvfcError, ValueError, LookupError, TypeError):
+        return False
+
+
+def check_scheduler(root: Path, health_url: str | None, now: datetime) -> tuple[str, list[Problem]]:
+    """The health endpoint shows a stop at once. The heartbeat also shows a paused or stuck DAG."""
+    address, heartbeat = root / "airflow" / "address", root / "alerts" / "heartbeat"
+    if health_url is None and address.exists():
+        health_url = address.read_text() + HEALTH_PATH
+    last_beat = datetime.fromisoformat(heartbeat.read_text()) if heartbeat.exists() else None
+    if health_url and not is_scheduler_healthy(health_url):
+        sign = f"Airflow at {net.host_of(health_url)} reports no running scheduler"
+    elif last_beat and now - last_beat > _LONGEST_SILENCE:
+        sign = f"The DAG evfc_watch has not run since {market_time.spoken(last_beat)}"
+    else:
+        return "running" if health_url or last_beat else "unknown", []
+    message = f"{sign}, so no bids or alerts go out. Start Airflow, and unpause evfc's DAGs."
+    return "stopped", [Problem(kind="scheduler_stopped", message=message)]

@@ -1,0 +1,67 @@
+"""One view of everything that someone must act on. The alerts announce this same list."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from pathlib import Path
+
+from evfc import market_time
+from evfc.errors import EvfcError
+from evfc.home import Home
+from evfc.jobs import alerts, liveness
+from evfc.jobs.fleet_checks import check_fleet, missing_bid
+from evfc.publish.status import FleetStatus, Problem, Status
+from evfc.warehouse import Warehouse
+
+# A monitor would rather hear "busy" than hang.
+_LONGEST_WAIT_SECONDS = 20.0
+
+
+def check_status(home: Home, *, only: str | None = None, is_inside_airflow: bool = False) -> Status:
+    """Of every fleet, or `only` of one."""
+    now = home.now()
+    names = [only] if only else list(home.settings.fleets)
+    fleets: list[FleetStatus] = []
+    problems: list[Problem] = []
+    try:
+        wait_seconds = min(home.settings.warehouse.wait_seconds, _LONGEST_WAIT_SECONDS)
+        with Warehouse(home, wait_seconds=wait_seconds).read() as database:
+            for name in names:
+                fleet, its_problems = check_fleet(home, database, name)
+                fleets.append(fleet)
+                problems += its_problems
+    except EvfcError as error:
+        fleets = []
+        problems = [
+            Problem(kind="warehouse", message=str(error)),
+            *missing_from_outbox(home.root, names, now, home.settings.alerts.warn_minutes),
+        ]
+    scheduler, stopped = (
+        ("running", [])
+        if is_inside_airflow
+        else liveness.check_scheduler(home.root, home.settings.alerts.health_url, now)
+    )
+    by_cause: dict[str, Problem] = {}
+    for problem in (*stopped, *problems, *alerts.failed_jobs(home.root, now)):
+        if problem.fleet is None or problem.fleet in names:
+            by_cause.setdefault(problem.cause, problem)
+    day = market_time.next_open_day(now)
+    return Status(
+        checked_at=now,
+        is_generated=home.is_demo,
+        next_day=day,
+        next_deadline=market_time.deadline(day),
+        scheduler=scheduler,
+        fleets=fleets,
+        problems=list(by_cause.values()),
+    )
+
+
+def missing_from_outbox(
+    root: Path, fleets: list[str], now: datetime, warn_minutes: int
+) -> Iterator[Problem]:
+    """For when the warehouse cannot say whether there is a bid."""
+    for fleet in fleets:
+        files = (root / "outbox" / fleet).glob("[0-9][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9].json")
+        days = [date.fromisoformat(file.stem) for file in files]
+        last = max((day for day in days if day <= market_time.next_open_day(now)), default=None)
+        yield from missing_bid(fleet, now, last, warn_minutes)

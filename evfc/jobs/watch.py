@@ -1,0 +1,60 @@
+"""The round that Airflow makes every five minutes: finish what was cut short, then raise alerts."""
+
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from pathlib import Path
+
+from evfc.errors import EvfcError, SettingsError
+from evfc.home import Home, wall_clock
+from evfc.jobs import alerts, liveness, outbox
+from evfc.jobs.delivery import deliver
+from evfc.jobs.status import check_status, missing_from_outbox
+from evfc.publish.status import Problem
+from evfc.settings.operations import AlertSettings
+
+
+def watch(
+    root: Path, channels: Mapping[str, alerts.Channel], now: Callable[[], datetime] = wall_clock
+) -> str:
+    liveness.beat(root, now())
+    try:
+        home = Home.open(root, now)
+    except SettingsError as error:
+        fleets = [folder.name for folder in (root / "outbox").glob("*/")]
+        problems = [
+            Problem(kind="settings", message=str(error)),
+            *missing_from_outbox(root, fleets, now(), AlertSettings().warn_minutes),
+        ]
+        alerts.announce(root, problems, channels, is_whole=False)
+        return "\n".join(problem.message for problem in problems)
+
+    status = check_status(home, is_inside_airflow=True)
+    try:
+        # Before the retries below, which a dead webhook makes slow.
+        alerts.announce(root, status.problems, channels, is_whole=bool(status.fleets))
+    finally:
+        for fleet in status.fleets:
+            _finish(home, fleet.fleet)
+    return status.summary
+
+
+def _finish(home: Home, fleet: str) -> None:
+    try:
+        outbox.finish_publishing(home, fleet)
+        if deliver(home, fleet):
+            alerts.record_success(home.root, "deliver", fleet)
+    except EvfcError as error:
+        alerts.record_failure(home.root, "deliver", fleet, error, home.now())
+
+
+def report_failure(
+    root: Path,
+    job: str,
+    fleet: str | None,
+    error: object,
+    channels: Mapping[str, alerts.Channel],
+    now: datetime,
+) -> None:
+    """Announces a failed job at once, since its next run may succeed before the next round."""
+    alerts.record_failure(root, job, fleet, error, now)
+    alerts.announce(root, alerts.failed_jobs(root, now), channels, is_whole=False)

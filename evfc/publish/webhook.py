@@ -1,0 +1,54 @@
+"""Posts a bid to the operator's scheduling agent, signed, once."""
+
+import hmac
+from datetime import datetime
+
+from evfc import net
+from evfc.errors import InputError, ServerDownError
+from evfc.files import checksum
+from evfc.publish.bid import Bid
+from evfc.publish.document import Document, Instant
+from evfc.settings.network import NetworkSettings
+
+_MAX_ANSWER_BYTES = 2**20
+_RECEIPT_CHARACTERS = 2000
+
+
+class Receipt(Document):
+    idempotency_key: str
+    attempted_at: Instant
+    is_accepted: bool
+    http_status: int | None
+    receipt: str
+
+
+def post(bid: Bid, url: str, secret: str, network: NetworkSettings, now: datetime) -> Receipt:
+    """The body is the outbox's JSON file, byte for byte. Redirects are not followed."""
+    body = bid.json_bytes()
+    # The checksum keeps keys apart when a restored warehouse uses a revision number again.
+    key = f"{bid.fleet}-{bid.day}-r{bid.revision}-{checksum(body)[:16]}"
+    timestamp = str(int(now.timestamp()))
+    signature = hmac.new(secret.encode(), timestamp.encode() + b"." + body, "sha256").hexdigest()
+    headers = {
+        "Content-Type": "application/json",
+        "Idempotency-Key": key,
+        "X-Evfc-Timestamp": timestamp,
+        "X-Evfc-Signature": f"sha256={signature}",
+    }
+    status = None
+    try:
+        # The caller retries, since only it knows whether the deadline has come.
+        once = network.model_copy(update={"attempts": 1})
+        answer = net.request(
+            "POST", url, once, max_bytes=_MAX_ANSWER_BYTES, headers=headers, body=body
+        )
+        status, text = answer.status, answer.content.decode(errors="replace")
+    except (ServerDownError, InputError) as error:
+        text = error.cause
+    return Receipt(
+        idempotency_key=key,
+        attempted_at=now,
+        is_accepted=status is not None and 200 <= status < 300,
+        http_status=status,
+        receipt=text.replace(secret, "***")[:_RECEIPT_CHARACTERS],
+    )

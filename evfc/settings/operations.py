@@ -1,0 +1,36 @@
+"""Settings for running unattended."""
+
+from pydantic import Field
+
+from evfc.settings.base import PrivateAddress, Section, WebAddress
+
+
+class WarehouseSettings(Section):
+    """The DuckDB file."""
+
+    wait_seconds: float = Field(60.0, ge=0)
+    """How long a job waits for another process to release the warehouse."""
+
+
+class WebhookSettings(Section):
+    """Optional delivery of live bids to a scheduling agent."""
+
+    url: PrivateAddress | None = Field(None, examples=["https://agent.example.com/bids"])
+    """Where each revision is posted. Without it, bids only go to the outbox."""
+    secret_env: str = Field("EVFC_WEBHOOK_SECRET", pattern=r"^[A-Z_][A-Z0-9_]*$")
+    """The environment variable that holds the signing secret."""
+
+
+class AlertSettings(Section):
+    """When someone must act. The channels are Airflow connections."""
+
+    warn_minutes: int = Field(60, ge=10, le=1440)
+    """A missing or undelivered bid is an alert this long before the deadline."""
+    stale_days: int = Field(2, ge=1)
+    """Prices or sessions this many days behind are an alert."""
+    unusual_factor: float = Field(2.0, gt=1)
+    """A day's MWh this many times above or below all recent bids is an alert."""
+    health_url: WebAddress | None = Field(
+        None, examples=["http://127.0.0.1:8080/api/v2/monitor/health"]
+    )
+    """Airflow's health endpoint, for `evfc status`. Not needed with `evfc up`."""

@@ -1,0 +1,3 @@
+-- Records one attempt to post a bid.
+INSERT INTO deliveries (bid_id, idempotency_key, attempted_at, is_accepted, http_status, receipt)
+VALUES ($bid_id, $idempotency_key, $attempted_at, $is_accepted, $http_status, $receipt);
