@@ -56,13 +56,19 @@ UNION ALL
 );
 
 -- A plain repeat says nothing that the row it repeats does not, and exports overlap every day.
--- One that a credit could bring back into play is kept.
+-- One under its own record id is kept, since a credit of the other would bring it back.
 INSERT INTO uncounted_sessions BY NAME
 SELECT
     * EXCLUDE (is_new, counted_from, old_reason, row_key, counts_from),
     $fleet AS fleet
 FROM changes
-WHERE reason != 'repeat' OR (reason = 'repeat' AND record_id IS NOT NULL)
+WHERE
+    reason != 'repeat' OR (
+        reason = 'repeat' AND record_id IS NOT NULL AND record_id NOT IN (
+            SELECT verdicts.record_id FROM verdicts
+            WHERE verdicts.reason IS DISTINCT FROM 'repeat' AND verdicts.record_id IS NOT NULL
+        )
+    )
 ORDER BY plug_in;
 
 INSERT INTO session_rejects

@@ -128,6 +128,7 @@ REFUSED = {
     "a PDF": b"%PDF-1.7",
     "not text": bytes(range(256)) * 9,
     "damaged or cut off": zipped(a=TEXT)[:-30],
+    "is damaged": zipped(a=TEXT)[:40] + zipped(a=TEXT)[60:],
     "cut off at line 2": '[{"start": 1},\n{"start',
     "nested more than 64": "[" * 100_000,
     "two values": '{"kwh": 1, "kwh": 2}',

@@ -273,3 +273,20 @@ def test_a_shuffled_export_is_stored_in_time_order(tmp_path):
     home = fresh_home(tmp_path)
     load(home, OWN, *(row(f"a{day}", "08:00", "09:00", 1, day=day) for day in (28, 10, 19)))
     assert query(home, "SELECT day(plug_in) FROM sessions ORDER BY rowid") == [(10,), (19,), (28,)]
+
+
+def test_a_site_that_passes_for_a_port_is_refused_until_mapped_away(tmp_path):
+    home = fresh_home(tmp_path)
+    rows = [row(f"a{n}b", f"08:{n:02}", "18:00", 5) for n in range(30)]
+    assert "--map port=" in load(home, OWN, *rows).failures[0]
+    assert load(home, OWN, *rows, columns={"port": ""}).loaded == 30
+
+
+def test_a_retried_cdr_counts_once_its_twin_is_credited(tmp_path):
+    home = fresh_home(tmp_path)
+    stay = ("2024-03-14T08:00:00Z", "2024-03-14T12:00:00Z")
+    load(home, json.dumps([cdr("A", *stay, 9), cdr("B", *stay, 9)]))
+    load(home, json.dumps([cdr("B", *stay, 9)]))
+    assert query(home, "SELECT record_id FROM uncounted_sessions") == [("US*ABC*A",)]
+    load(home, json.dumps(cdr("B-C", *stay, 9, credit=True, credit_reference_id="B")))
+    assert query(home, "SELECT record_id FROM sessions") == [("US*ABC*A",)]

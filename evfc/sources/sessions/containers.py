@@ -1,6 +1,9 @@
 """From a file to its tables. The kind of file is told by its content, never by its name."""
 
+import errno
 import gzip
+import lzma
+import re
 import uuid
 import zipfile
 import zlib
@@ -28,6 +31,14 @@ _OTHER_FORMATS = {
     b"BZh9": "a bzip2 archive",
     b"\xfd7zXZ": "an xz archive",
 }
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    UnicodeError,
+    NotImplementedError,
+)
 _EXPORT_AGAIN = "Export the sessions as CSV, xlsx or JSON."
 
 
@@ -48,7 +59,10 @@ class Opener:
         )
         try:
             return list(self._open(path, "", 0))
-        except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, UnicodeError):
+        except (OSError, *_DAMAGE) as error:
+            # A damaged zip sends the reader to before the start of the file. A full disk is not it.
+            if getattr(error, "errno", None) not in (None, errno.EINVAL):
+                raise
             raise CutOffError("the file is damaged or cut off.", "Export it again.") from None
 
     def _open(self, path: Path, part: str, depth: int) -> Iterator[Table]:
@@ -119,9 +133,9 @@ class Opener:
             raise InputError(
                 "the file is a web page or XML, such as a login or error page.", _EXPORT_AGAIN
             )
-        if start.startswith(("```", "//", "/*")):
+        if re.match(r"(```|//|/\*).*\s+[\[{]", start):
             raise InputError(
-                "the file starts with a comment or a code fence.", "Remove what is not data."
+                "the JSON starts with a comment or a code fence.", "Remove what is not data."
             )
         if start[0] == "{" or (start[0] == "[" and start[1:].lstrip()[:1] in '{["]'):
             return json_table(path, part, self.score)

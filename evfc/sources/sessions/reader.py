@@ -24,6 +24,8 @@ from evfc.sources.sessions.staging import ENDED, OTHER, Export
 from evfc.sources.sessions.tables import FULL_HEADER, Block, CutOffError, Table, flags
 
 SAMPLE_ROWS = 5000
+# Repeated rows can explain a few.
+_MOST_CARS_ON_A_PORT = 20
 _ADVICE = {
     "absurd energy": "If the energy is in Wh, say so with --map energy_wh=COLUMN.",
     "date in the future": "Check --date-order and this machine's clock.",
@@ -78,6 +80,8 @@ def _read(table: Table, export: Export, options: Options) -> None:
         examples: dict[str, str] = {}
         digest = zlib.crc32(repr(layout.columns).encode())
         for usable, rest in _checked(table, layout, options.now.timestamp()):
+            if not export.ended:
+                _check_ports(usable)
             ended.write_table(usable)
             others.write_table(rest)
             _count(export, usable, rest)
@@ -89,6 +93,8 @@ def _read(table: Table, export: Export, options: Options) -> None:
             digest = zlib.crc32(rest["plug_in"].to_numpy().tobytes(), digest)
     export.digest = f"{export.rows}-{digest:08x}"
     export.has_row_numbers = _has_row_numbers(table, layout)
+    if 2 * export.open > export.rows >= 10:
+        export.warnings.append(f"{export.open:,} of its {export.rows:,} sessions have not ended.")
     if 2 * export.rejected > export.rows and not options.may_be_mostly_bad:
         reason = faults.most_common(1)[0][0]
         raise InputError(
@@ -130,6 +136,20 @@ def _sample(table: Table) -> Block | None:
             "Export it again; a value that holds the separator must be in quotes.",
         )
     return None
+
+
+def _check_ports(rows: pa.Table) -> None:
+    """A site and a plug type can pass for a charger and a port, and then all sessions clash."""
+    rows = rows.select(["charger_id", "port", "plug_in", "unplug"]).drop_null()
+    starts, ends = (rows[name].cast(pa.int64()) for name in ("plug_in", "unplug"))
+    stays = rows.append_column("stay", pc.subtract(ends, starts)).group_by(["charger_id", "port"])
+    ports = stays.aggregate([("stay", "sum"), ("plug_in", "min"), ("unplug", "max")])
+    spans = pc.subtract(ports["unplug_max"], ports["plug_in_min"]).cast(pa.int64())
+    if (ports["stay_sum"].to_numpy() > _MOST_CARS_ON_A_PORT * spans.to_numpy()).any():
+        raise InputError(
+            f"what it calls a port holds over {_MOST_CARS_ON_A_PORT} cars at once.",
+            "Name the right columns with --map charger_id=COLUMN, or leave it out: --map port=.",
+        )
 
 
 def _count(export: Export, usable: pa.Table, rest: pa.Table) -> None:
