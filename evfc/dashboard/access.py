@@ -1,0 +1,26 @@
+"""Who may see the dashboard. Airflow leaves a plugin's routes open to all."""
+
+from airflow.api_fastapi.core_api.security import GetUserDep, requires_access_dag
+from fastapi import HTTPException, Request
+
+from evfc.dashboard.refusals import RefusalError
+from evfc.files import bundled
+
+# Each file is named for its DAG. The pages show what all of them make.
+_DAG_IDS = sorted(file.stem for file in bundled("dags").glob("*.py"))
+
+
+def require_reader(request: Request, user: GetUserDep) -> None:
+    if not _DAG_IDS:
+        raise RefusalError(500, "evfc's DAGs are missing", "Install evfc again.")
+    for dag_id in _DAG_IDS:
+        try:
+            # Naming the DAG keeps Airflow from taking a dag_id from the query string.
+            requires_access_dag("GET", param_dag_id=dag_id)(request, user)
+        except HTTPException:
+            raise RefusalError(
+                403,
+                "You may not see this dashboard",
+                f"It needs permission to read evfc's DAGs, and you cannot read `{dag_id}`. "
+                "Ask an Airflow administrator for it.",
+            ) from None

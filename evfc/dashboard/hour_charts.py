@@ -1,0 +1,138 @@
+"""Charts of one delivery day by hour. A split product gets one for each direction."""
+
+from collections.abc import Iterator, Sequence
+
+from evfc.dashboard import words
+from evfc.dashboard.figures import (
+    MW,
+    PRICE,
+    Axis,
+    Chart,
+    Series,
+    bars,
+    chart,
+    hour_axis,
+    line,
+    marks,
+)
+from evfc.publish.bid import Bid
+from evfc.warehouse import Row
+
+_EDGE = {
+    "type": "scatter",
+    "mode": "lines",
+    "line": {"width": 1, "shape": "hvh", "color": "var(--band)"},
+}
+# Plotly draws the band as the fill under its upper edge, so that edge stands for it in the legend.
+_BAND = _EDGE | {
+    "fill": "tonexty",
+    "fillcolor": "var(--band)",
+    "name": "Capacity, 10 to 90 %",
+    "hovertemplate": "Capacity, 90 % quantile: %{y:,.3f}<extra></extra>",
+}
+
+
+def _by_direction(hours: Sequence[Row]) -> Iterator[tuple[str, Axis, list[Row]]]:
+    for direction in dict.fromkeys(hour["direction"] for hour in hours):
+        own = [hour for hour in hours if hour["direction"] == direction]
+        axis = hour_axis([words.clock_hour(hour["hour_start"]) for hour in own])
+        yield ("" if direction == "both" else f", regulation {direction}"), axis, own
+
+
+def _column(hours: list[Row], name: str) -> list[float | None]:
+    return [hour[name] for hour in hours]
+
+
+def _offers(hours: list[Row]) -> Series:
+    """An hour that is not bid has no offer."""
+    prices = [hour["offer_price"] if hour["bid_mw"] else None for hour in hours]
+    return Series("Offer price", prices, marks("ink", "diamond", 8))
+
+
+def forecast_charts(bid: Bid) -> list[Chart]:
+    """What the bid expected when it was made."""
+    charts = []
+    for suffix, axis, hours in _by_direction([dict(hour) for hour in bid.hours]):
+        capacity = [
+            Series(
+                "Capacity, 10 % quantile",
+                _column(hours, "capacity_low_mw"),
+                _EDGE | {"fill": "none", "showlegend": False},
+            ),
+            Series("Capacity, 90 % quantile", _column(hours, "capacity_high_mw"), _BAND),
+            Series(
+                "Median capacity",
+                _column(hours, "capacity_median_mw"),
+                line("green", "dot", "", "hvh"),
+            ),
+            Series("Bid", _column(hours, "bid_mw"), bars("blue", opacity=0.7)),
+        ]
+        prices = [
+            Series("Expected day-ahead", _column(hours, "expected_da_price"), line("blue")),
+            Series(
+                "Expected real-time", _column(hours, "expected_rt_price"), line("orange", "dash")
+            ),
+            _offers(hours),
+        ]
+        charts += [
+            chart(
+                f"Bid and forecast capacity{suffix}",
+                "In MW. The band runs from the 10 % to the 90 % quantile of capacity.",
+                axis,
+                MW,
+                capacity,
+            ),
+            chart(
+                f"Offer and expected prices{suffix}",
+                "In $ per MW. An hour is awarded if the day-ahead price reaches its offer.",
+                axis,
+                PRICE,
+                prices,
+            ),
+        ]
+    return charts
+
+
+def outcome_charts(all_hours: Sequence[Row], *, has_real_awards: bool) -> list[Chart]:
+    """What happened, as far as it is known."""
+    charts = []
+    for suffix, axis, hours in _by_direction(all_hours):
+        short = [hour["shortfall_mw"] or None for hour in hours]
+        capacity = _column(hours, "capacity_mw")
+        award = "Award" if has_real_awards else "Award (assumed)"
+        # The hatching stands on the capacity. The cross shows a shortfall too thin to see.
+        crosses = [hour["award_mw"] if hour["shortfall_mw"] else None for hour in hours]
+        power = [
+            Series(award, _column(hours, "award_mw"), bars("soft-blue")),
+            Series("Bid", _column(hours, "bid_mw"), bars("blue", is_hollow=True)),
+            Series("Delivered capacity", capacity, line("green", shape="hvh")),
+            Series(
+                "Shortfall",
+                short,
+                bars("red", pattern="/", base=[mw or 0 for mw in capacity], showlegend=False)
+                | {"customdata": short, "hovertemplate": "%{customdata:,.3f}"},
+            ),
+            Series("Award not met", crosses, marks("red", "x", 10) | {"hoverinfo": "skip"}),
+        ]
+        prices = [
+            Series("Day-ahead", _column(hours, "da_price"), line("blue")),
+            Series("Real-time", _column(hours, "rt_price"), line("orange", "dash")),
+            _offers(hours),
+        ]
+        charts += [
+            chart(
+                f"Bid, award and delivered capacity{suffix}",
+                "In MW. A gap is an hour that is not known yet.",
+                axis,
+                MW,
+                power,
+            ),
+            chart(
+                f"Day-ahead and real-time prices{suffix}",
+                "In $ per MW. The real-time price is the hour's time-weighted mean.",
+                axis,
+                PRICE,
+                prices,
+            ),
+        ]
+    return charts

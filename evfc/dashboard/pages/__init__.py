@@ -1,0 +1,1 @@
+"""One module for each page. Its `build` reads the warehouse once, for a template."""

@@ -1,0 +1,120 @@
+"""Today: is the next bid out, is it sensible, and what did yesterday earn?"""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from evfc import market_time
+from evfc.dashboard import words
+from evfc.dashboard.hour_charts import forecast_charts
+from evfc.dashboard.refusals import RefusalError
+from evfc.dashboard.visit import Page, Visit
+from evfc.errors import EvfcError
+from evfc.jobs import alerts, liveness
+from evfc.jobs.fleet_checks import check_fleet
+from evfc.jobs.outbox import read_bid
+from evfc.jobs.status import missing_from_outbox
+from evfc.market_time import DAY
+from evfc.publish.status import Problem
+from evfc.warehouse import Row
+
+_RECENT_BIDS = 14
+
+
+@dataclass(frozen=True)
+class BidState:
+    """How one day's live bid stands. A replay is never sold, so it does not count."""
+
+    day: date
+    published: Row | None
+    # A later revision that never reached the outbox.
+    stranded: Row | None
+
+    @classmethod
+    def of(cls, day: date, revisions: list[Row]) -> "BidState":
+        live = [row for row in revisions if row["day"] == day and row["kind"] == "live"]
+        published = next((row for row in live if row["published_at"]), None)
+        return cls(day, published, live[0] if live and live[0] is not published else None)
+
+    @property
+    def deadline(self) -> datetime:
+        return market_time.deadline(self.day)
+
+    @property
+    def first_run(self) -> datetime:
+        return market_time.early_run(self.day)
+
+
+def build(visit: Visit) -> Page:
+    fleet, yesterday = visit.fleet, visit.today - DAY
+    open_day = market_time.next_open_day(visit.now)
+    try:
+        with visit.read() as database:
+            status, problems = check_fleet(visit.home, database, fleet)
+            revisions = database.rows(
+                "dashboard/bid_revisions", fleet=fleet, first_day=open_day - DAY, last_day=open_day
+            )
+            coming, closed = (BidState.of(day, revisions) for day in (open_day, open_day - DAY))
+            shown = coming.published or closed.published
+            bid = read_bid(database, shown["bid_id"]) if shown else None
+            earlier = database.rows(
+                "status/recent_bids",
+                fleet=fleet,
+                last_day=(bid.day if bid else open_day) - DAY,
+                bids=_RECENT_BIDS,
+            )
+            scope = {"fleet": fleet, "first_day": yesterday, "last_day": yesterday}
+            database.run("dashboard/booked_days", **scope, today=visit.today)
+            results = database.rows("dashboard/revenue_days", **scope, kinds=["live", "replay"])
+            is_empty = not database.row("loads/last")["load_id"]
+    except EvfcError as error:
+        raise RefusalError.of(error, _without_warehouse(visit, open_day)) from error
+
+    scheduler, all_problems = _with_airflow(visit, problems)
+    notes = [*status.notes, *(bid.warnings if bid else [])]
+    if scheduler == "unknown":
+        notes.append("The DAG `evfc_watch` has never run here, so no alert has been checked yet.")
+    stranded = [
+        f"Revision {state.stranded['revision']} of the bid for {state.day} never reached the "
+        f"outbox.{' Run `evfc bid` to publish it.' if state is coming else ''}"
+        for state in (coming, closed)
+        if state.stranded
+    ]
+    messages = [problem.message for problem in all_problems] + stranded
+    return {
+        "problems": messages,
+        "notes": [note for note in dict.fromkeys(notes) if not any(note in m for m in messages)],
+        "is_empty": is_empty,
+        "coming": coming,
+        "closed": closed,
+        "bid": bid,
+        "is_generated": bool(bid and bid.is_generated),
+        "recent_mwh": [row["total_mwh"] for row in earlier[:_RECENT_BIDS]],
+        "yesterday": yesterday,
+        "result": results[0] if results else None,
+        "charts": forecast_charts(bid) if bid else [],
+    }
+
+
+def _with_airflow(visit: Visit, problems: list[Problem]) -> tuple[str, list[Problem]]:
+    """The list that `evfc status` gives. The empty address skips its call to this very server."""
+    root = visit.home.root
+    scheduler, stopped = liveness.check_scheduler(root, "", visit.now)
+    by_cause: dict[str, Problem] = {}
+    for problem in (*stopped, *problems, *alerts.failed_jobs(root, visit.now)):
+        if problem.fleet in (None, visit.fleet):
+            by_cause.setdefault(problem.cause, problem)
+    return scheduler, list(by_cause.values())
+
+
+def _without_warehouse(visit: Visit, open_day: date) -> list[str]:
+    home = visit.home
+    missing = missing_from_outbox(
+        home.root, [visit.fleet], visit.now, home.settings.alerts.warn_minutes
+    )
+    _, problems = _with_airflow(visit, list(missing))
+    is_out = (home.outbox(visit.fleet) / f"{open_day}.json").exists()
+    return [
+        *(problem.message for problem in problems),
+        f"The outbox holds {'a' if is_out else 'no'} bid of fleet {visit.fleet} for {open_day}. "
+        f"Bids close at {words.moment(market_time.deadline(open_day))}.",
+    ]

@@ -1,0 +1,109 @@
+"""Numbers, times and names as the pages write them. None is always "unknown", never zero."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from markupsafe import Markup, escape
+
+from evfc.market_time import HOUR, NEW_YORK
+from evfc.publish.bid import REASONS
+from evfc.publish.document import dollars
+
+Number = float | Decimal | None
+
+UNKNOWN = "unknown"
+FEEDS = {
+    "day_ahead": "Day-ahead prices",
+    "real_time": "Real-time prices",
+    "sessions": "Sessions",
+    "awards": "Awards",
+}
+
+
+def megawatts(value: Number) -> str:
+    """Also for MWh. A small shortfall must not read as none."""
+    if value is None:
+        return UNKNOWN
+    return "<0.001" if 0 < value < 0.0005 else f"{value:z,.3f}"
+
+
+def price(value: Number) -> str:
+    return UNKNOWN if value is None else f"{value:z,.2f}"
+
+
+def percent(share: Number) -> str:
+    return UNKNOWN if share is None else f"{100 * share:z.1f}\N{NO-BREAK SPACE}%"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def short_day(day: date) -> str:
+    return f"{day:%a} {day.day} {day:%b}"
+
+
+def long_day(day: date) -> str:
+    return f"{day:%A} {day.day} {day:%B %Y}"
+
+
+def moment(instant: datetime) -> str:
+    local = instant.astimezone(NEW_YORK)
+    return f"{local:%H:%M %Z} on {short_day(local)}"
+
+
+def stamp(instant: datetime | None) -> str:
+    return f"{instant.astimezone(NEW_YORK):%Y-%m-%d %H:%M %Z}" if instant else UNKNOWN
+
+
+def clock_hour(hour_start: datetime) -> str:
+    """The two 01:00 hours of an autumn night are told apart by their zone."""
+    local = hour_start.astimezone(NEW_YORK)
+    is_repeated = local.fold or (hour_start + HOUR).astimezone(NEW_YORK).fold
+    return f"{local:%H:%M %Z}" if is_repeated else f"{local:%H:%M}"
+
+
+def duration(span: timedelta) -> str:
+    hours, minutes = divmod(int(span.total_seconds()) // 60, 60)
+    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+
+
+def reason(key: str) -> str:
+    return REASONS.get(key, key.replace("_", " "))
+
+
+def prose(message: str) -> Markup:
+    """A message as text, with what is in `backticks` set as code."""
+    parts = message.split("`")
+    if len(parts) % 2 == 0:
+        return escape(message)
+    return Markup().join(
+        Markup("<code>{}</code>").format(part) if place % 2 else part
+        for place, part in enumerate(parts)
+    )
+
+
+def money_cells(row: Mapping[str, Number], names: Sequence[str]) -> Markup:
+    """Table cells. Amounts need no escaping, and years of them are slow in a template's loop."""
+    return Markup("".join(f"<td>{dollars(row[name])}</td>" for name in names))
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    "dollars": dollars,
+    "money_cells": money_cells,
+    "mw": megawatts,
+    "price": price,
+    "percent": percent,
+    "counted": count,
+    "short_day": short_day,
+    "long_day": long_day,
+    "moment": moment,
+    "stamp": stamp,
+    "clock_hour": clock_hour,
+    "duration": duration,
+    "reason": reason,
+    "prose": prose,
+    "thousands": "{:,}".format,
+}

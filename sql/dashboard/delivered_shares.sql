@@ -1,0 +1,13 @@
+-- One row for each kind of bid, contract, direction and gamma in awarded_hours.
+SELECT
+    kind,
+    contract,
+    direction,
+    gamma,
+    count(*) AS awarded_hours,
+    count(*) FILTER (WHERE shortfall_mw > 0) AS short_hours,
+    count(*) FILTER (WHERE shortfall_mw = 0) / count(*) AS share,
+    sum(shortfall_mw) AS shortfall_mwh
+FROM awarded_hours
+GROUP BY kind, contract, direction, gamma
+ORDER BY kind ASC, contract ASC, direction DESC, gamma ASC;

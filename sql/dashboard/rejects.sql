@@ -1,0 +1,11 @@
+-- One row for each of $count rejected rows after the first $skip, of one $reason or, if that is
+-- NULL, of any. The newest load comes first.
+SELECT
+    file_name,
+    line,
+    reason,
+    detail
+FROM session_rejects
+WHERE fleet = $fleet AND reason = coalesce($reason::VARCHAR, reason)
+ORDER BY load_id DESC, line ASC
+LIMIT $count OFFSET $skip;

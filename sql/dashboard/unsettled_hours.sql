@@ -1,0 +1,15 @@
+-- One row for each hour and direction of a bid that is not settled, with what is known of it so
+-- far. Needs settlement_lines.
+SELECT
+    hour_start,
+    direction,
+    bid_mw,
+    offer_price,
+    award_mw,
+    capacity_mw,
+    shortfall_mw,
+    da_price,
+    rt_price,
+    has_real_award
+FROM settlement_lines
+ORDER BY hour_start ASC, direction DESC;
