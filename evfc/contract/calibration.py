@@ -14,11 +14,13 @@ from evfc.settings.market import Direction
 _DAYS_NEEDED = 7
 # Old errors fade as old days do in sql/scenarios/like_days.sql.
 _HALF_LIFE_DAYS = 28
-# The margins tried, in spreads beyond what a normal distribution would need.
-_EXTRA_MARGINS = np.linspace(0, 4, 201)
+# A shorter record may widen the margin that a normal distribution needs, but not narrow it.
+_DAYS_TRUSTED = 28
+# In spreads.
+_MARGINS = np.linspace(0, 6, 301)
 # A bound that keeps less of the capacity than this bids only in the few hours that look steadiest
 # by chance, and those are missed more often than their record says.
-_LEAST_SHARE = 0.05
+_LEAST_SHARE = 0.1
 # As in sql/settlement/lines.sql: a smaller difference is no shortfall.
 _TOLERANCE_MW = 1e-9
 
@@ -65,8 +67,8 @@ def _promise(
         )
     capacity_mw = record.capacity_mw[:, products]
     day_weight = 0.5 ** (record.age_days / _HALF_LIFE_DAYS)
-    # Errors may widen the margin but never narrow it: a calm spell proves little about the tail.
-    margins = max(NormalDist().inv_cdf(gamma), 0) + _EXTRA_MARGINS[:, None, None]
+    least = 0 if len(day_weight) >= _DAYS_TRUSTED else NormalDist().inv_cdf(gamma)
+    margins = _MARGINS.clip(min=least)[:, None, None]
     roots = record.root_mean[:, products] - margins * record.root_spread[:, products]
     # No bid, however small, is safe in an hour that is empty too often.
     bounds = roots.clip(min=0) ** 2 * (record.empty_share[:, products] <= 1 - gamma)

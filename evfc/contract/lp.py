@@ -1,6 +1,7 @@
 """The risk-averse contract LP, solved with OR-Tools and checked without it."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 from ortools.linear_solver.python import model_builder_helper as ortools
@@ -19,6 +20,10 @@ _PARAMETERS = {
 _TIME_LIMIT_SECONDS = 120
 # Of the scaled problem, in which each bid runs from 0 to 1.
 _TOLERANCE = 1e-6
+# A problem several times this large is first solved on a sample of about this many scenarios.
+_SAMPLE = 1000
+# Shares of the weight on each side of VaR in which scenarios are then kept apart, tried in turn.
+_BANDS = (0.02, 0.05, 0.15)
 
 
 @dataclass(frozen=True)
@@ -69,15 +74,16 @@ def solve(scenarios: Scenarios, terms: Terms, limit_mw: Array, offer_price: Arra
     scale = np.abs(gain).mean(axis=0).max() or 1.0
     problem = _Scaled(
         (base - base.mean()) / scale,
-        gain[:, matters] / scale,
+        gain.compress(matters, axis=1) / scale,
         scenarios.weight,
         terms.strategy.alpha,
         terms.strategy.beta,
     )
     failures: list[str] = []
+    # "auto" starts with GLOP, which was the faster at every size measured (docs/results.md).
     for solver in ("pdlp", "glop") if terms.strategy.solver == "pdlp" else ("glop", "pdlp"):
         try:
-            fill = _checked(problem, *_solve_dual(problem, solver))
+            fill = _solve_checked(problem, solver)
         except _NotBelievedError as failure:
             failures.append(f"{solver.upper()} {failure}")
             continue
@@ -88,6 +94,45 @@ def solve(scenarios: Scenarios, terms: Terms, limit_mw: Array, offer_price: Arra
         f"No solver gave a sound answer ({'; '.join(failures)}), so no bid was made.",
         "Look for absurd prices or capacity with `evfc show DAY`.",
     )
+
+
+def _solve_checked(problem: _Scaled, solver_name: str) -> Array:
+    """CVaR only asks which side of VaR a scenario is on, so those far from it can be merged.
+
+    The answer is checked on the whole problem, which is solved as it is if no shortcut passes.
+    """
+    if len(problem.weight) >= 4 * _SAMPLE:
+        with suppress(_NotBelievedError):
+            fill, _ = _solve_dual(_sample(problem), solver_name)
+            for band in _BANDS:
+                fill, tail = _solve_merged(problem, fill, band, solver_name)
+                with suppress(_NotBelievedError):
+                    return _checked(problem, fill, tail)
+    return _checked(problem, *_solve_dual(problem, solver_name))
+
+
+def _sample(problem: _Scaled) -> _Scaled:
+    picked = np.searchsorted(problem.weight.cumsum(), (np.arange(_SAMPLE) + 0.5) / _SAMPLE)
+    weight = risk.equal_weights(_SAMPLE)
+    return replace(problem, base=problem.base[picked], gain=problem.gain[picked], weight=weight)
+
+
+def _solve_merged(
+    problem: _Scaled, guess: Array, band: float, solver_name: str
+) -> tuple[Array, Array]:
+    """Scenarios that `guess` puts well below VaR become one, as do those well above it."""
+    count = len(problem.weight)
+    order = np.argsort(problem.base + problem.gain @ guess)
+    reach, var_at = problem.weight[order].cumsum(), 1 - problem.alpha
+    low, high = np.searchsorted(reach, [var_at - band, var_at + band])
+    group = np.empty(count, dtype=int)
+    group[order] = np.arange(count).clip(low - 1, high + 1) - max(low - 1, 0)
+    weight = np.bincount(group, problem.weight)
+    share = problem.weight / np.where(weight > 0, weight, 1)[group]
+    mean = sparse.csc_matrix((share, group, np.arange(count + 1)))
+    merged = replace(problem, base=mean @ problem.base, gain=mean @ problem.gain, weight=weight)
+    fill, tail = _solve_dual(merged, solver_name)
+    return fill, tail[group] * share
 
 
 def _solve_dual(problem: _Scaled, solver_name: str) -> tuple[Array, Array]:

@@ -37,7 +37,7 @@ def make_plan(scenarios: Scenarios, terms: Terms) -> Plan:
         bid_mw,
         proposal.offer_price,
         proposal.limit_mw,
-        _reasons(scenarios, terms, proposal, bid_mw),
+        _reasons(proposal.solved_on or scenarios, terms, proposal, bid_mw),
         expected,
         proposal.solver,
         (*warnings, *loss_warning(expected, terms), *terms.market.warnings),

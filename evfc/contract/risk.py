@@ -10,6 +10,9 @@ _ROUNDING = 1e-12
 
 
 def _in_order(values: Array, weight: Array) -> tuple[Array, Array]:
+    if (weight == weight[0]).all():
+        # Sorting alone is several times faster than sorting and keeping track.
+        return np.sort(values, axis=0), weight.reshape(-1, *[1] * (values.ndim - 1))
     order = np.argsort(values, axis=0)
     return np.take_along_axis(values, order, axis=0), weight[order]
 

@@ -6,9 +6,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from evfc.contract import lp
+from evfc.contract import lp, offers
 from evfc.contract.calibration import calibrated_bound
-from evfc.contract.offers import offer_prices
 from evfc.contract.problem import Scenarios, Terms, capacity_limit
 from evfc.contract.reasons import Reason
 from evfc.contract.risk import Array
@@ -28,6 +27,8 @@ class Proposal:
     no_limit_reason: Reason = Reason.NO_CAPACITY
     # Whether a bid of nothing is meant, or already has its warning.
     explains_zero: bool = False
+    # Where the LP was not given the scenarios as they were.
+    solved_on: Scenarios | None = None
 
 
 def optimise(scenarios: Scenarios, terms: Terms, limit_mw: Array, offer_price: Array) -> Proposal:
@@ -75,12 +76,13 @@ def forecast(scenarios: Scenarios, terms: Terms) -> Proposal:
 
 
 def _forecast_adjustable(scenarios: Scenarios, terms: Terms) -> Proposal:
-    limit_mw, offer_price = capacity_limit(scenarios, terms), offer_prices(scenarios)
-    proposal = optimise(scenarios, terms, limit_mw, offer_price)
+    limit_mw, offer_price = capacity_limit(scenarios, terms), offers.offer_prices(scenarios)
+    smoothed = offers.with_spikes_shared(scenarios)
+    proposal = optimise(smoothed, terms, limit_mw, offer_price)
     # The LP is indifferent to an offer that clears in no scenario. It costs nothing to make, and
     # pays if day-ahead spikes.
-    never_clears = (scenarios.da_price < offer_price).all(axis=0)
-    return replace(proposal, bid_mw=np.where(never_clears, limit_mw, proposal.bid_mw))
+    bid_mw = np.where(offers.never_clears(scenarios, offer_price), limit_mw, proposal.bid_mw)
+    return replace(proposal, bid_mw=bid_mw, solved_on=smoothed)
 
 
 def _forecast_fixed(scenarios: Scenarios, terms: Terms) -> Proposal:

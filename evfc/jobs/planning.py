@@ -1,5 +1,6 @@
 """From the warehouse to a plan for one day. Live bids, replays and backtests all come this way."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 
@@ -41,14 +42,38 @@ def products_of(day: date, terms: Terms) -> list[tuple[datetime, Direction]]:
 
 
 def gather(database: Database, terms: Terms, fleet: str, day: date, now: datetime) -> Evidence:
-    known_by = min(now, market_time.cutoff(day))
-    last_day = market_time.last_mature_day(known_by)
-    database.run("coverage/days", fleet=fleet, known_by=known_by)
-    history = database.row(
-        "scenarios/history", last_day=last_day, deadline=market_time.deadline(day)
-    )
-    _require_history(history, terms, fleet, day, last_day)
+    return gather_each(database, [terms], fleet, day, now)[0]
 
+
+def gather_each(
+    database: Database, each_terms: Sequence[Terms], fleet: str, day: date, now: datetime
+) -> list[Evidence]:
+    """For terms that differ only in the strategy's name, which share much of the work."""
+    known_by = min(now, market_time.cutoff(day))
+    history = survey(database, fleet, day, known_by)
+    _require_history(history, each_terms[0], fleet, day, market_time.last_mature_day(known_by))
+    kinds = {terms.strategy.is_conditioned: terms for terms in each_terms}
+    gathered = {
+        kind: _evidence(database, terms, fleet, day, known_by, history)
+        for kind, terms in kinds.items()
+    }
+    return [gathered[terms.strategy.is_conditioned] for terms in each_terms]
+
+
+def survey(database: Database, fleet: str, day: date, known_by: datetime) -> Row:
+    """Runs sql/scenarios/history.sql as a bid for `day` does, and returns its row."""
+    database.run("coverage/days", fleet=fleet, known_by=known_by)
+    return database.row(
+        "scenarios/history",
+        last_day=market_time.last_mature_day(known_by),
+        deadline=market_time.deadline(day),
+    )
+
+
+def _evidence(
+    database: Database, terms: Terms, fleet: str, day: date, known_by: datetime, history: Row
+) -> Evidence:
+    last_day = market_time.last_mature_day(known_by)
     is_conditioned = terms.strategy.is_conditioned
     needed = database.row(
         "scenarios/forecast_span" if is_conditioned else "scenarios/paper_days",

@@ -95,7 +95,7 @@ def prepare(
         day += market_time.DAY
     snapshot.clear(folder)
     with Warehouse(home).read() as database:
-        snapshot.survey(database, fleet, day, known_by)
+        planning.survey(database, fleet, day, known_by)
         most = (last - first).days + 1 if first else terms.strategy.history_days
         days = database.row("backtest/study_days", first_day=first, history_days=most)
         if days["day_count"] < terms.strategy.days_needed:

@@ -8,7 +8,7 @@ from evfc.files import write_atomically
 from evfc.publish.backtest import LATEST, Backtest, Score, describe_skipped
 from evfc.publish.charts import REFERENCE_STYLE, Chart, Json, figure, line, page, style_of
 
-_DAY_AXIS = {"title": "Delivery day", "type": "date", "tickformat": "%Y-%m-%d"}
+_DAY_MILLISECONDS = 86_400_000
 
 
 def write_backtest(backtest: Backtest, folder: Path) -> None:
@@ -28,6 +28,13 @@ def write_backtest(backtest: Backtest, folder: Path) -> None:
 def backtest_charts(backtest: Backtest) -> list[Chart]:
     charts = (_revenue, _gain_over_paper, _worst_days, _typical_day, _delivery)
     return [chart for draw in charts if (chart := draw(backtest))]
+
+
+def _day_axis(backtest: Backtest) -> Json:
+    axis: Json = {"title": "Delivery day", "type": "date", "tickformat": "%Y-%m-%d"}
+    days = backtest.strategies[0].days
+    # Over a few days Plotly would tick hours, and label several alike.
+    return axis | {"dtick": _DAY_MILLISECONDS} if (days[-1].day - days[0].day).days < 7 else axis
 
 
 def _over_days(name: str, style: int, score: Score, values: list[float | None]) -> Json:
@@ -53,7 +60,9 @@ def _revenue(backtest: Backtest) -> Chart:
         "Revenue so far",
         "Before the drivers' payout. Hindsight sells each hour's real capacity at the better of "
         "its two prices.",
-        figure(traces, _DAY_AXIS, {"title": "Cumulative revenue ($)", "rangemode": "tozero"}),
+        figure(
+            traces, _day_axis(backtest), {"title": "Cumulative revenue ($)", "rangemode": "tozero"}
+        ),
     )
 
 
@@ -76,7 +85,7 @@ def _gain_over_paper(backtest: Backtest) -> Chart | None:
     return Chart(
         "Gain over paper",
         "A steady slope is a steady edge. A jump is a few days' luck.",
-        figure(traces, _DAY_AXIS, {"title": "Cumulative revenue less paper's ($)"}),
+        figure(traces, _day_axis(backtest), {"title": "Cumulative revenue less paper's ($)"}),
     )
 
 
@@ -143,7 +152,7 @@ def _delivery(backtest: Backtest) -> Chart | None:
     return Chart(
         "Delivery so far",
         note,
-        figure(traces, _DAY_AXIS, {"title": "Awarded hours delivered in full (%)"}),
+        figure(traces, _day_axis(backtest), {"title": "Awarded hours delivered in full (%)"}),
     )
 
 

@@ -56,7 +56,12 @@ def figure(traces: list[Json], x: Json, y: Json) -> Json:
     """`x` and `y` are Plotly axes whose title is plain text."""
 
     def axis(given: Json) -> Json:
-        look = {"automargin": True, "gridcolor": "#e6e6e6", "zerolinecolor": "#999999"}
+        look = {
+            "automargin": True,
+            "ticks": "outside",
+            "gridcolor": "#e6e6e6",
+            "zerolinecolor": "#999999",
+        }
         return look | given | {"title": {"text": given["title"], "standoff": 10}}
 
     layout = {

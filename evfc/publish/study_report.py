@@ -32,7 +32,13 @@ def power_charts(study: Study) -> list[Chart]:
 
 def risk_charts(study: Study) -> list[Chart]:
     return [
-        _risk(study, "Expected revenue against beta", "Caution costs.", "beta", "expected_revenue"),
+        _risk(
+            study,
+            "Expected revenue against beta",
+            "Beta 0 ignores risk.",
+            "beta",
+            "expected_revenue",
+        ),
         _risk(study, "CVaR against beta", "A higher alpha looks at fewer days.", "beta", "cvar"),
         _risk(
             study,

@@ -8,8 +8,8 @@ WITH judged AS (
         CASE
             WHEN count(da_price) < count(*) THEN 'day-ahead prices are missing'
             WHEN count(rt_price) < count(*) THEN 'real-time prices are missing'
-            WHEN count(capacity_mw) < count(*) THEN 'no complete export covers it'
-            WHEN NOT bool_and(is_capacity_final) THEN 'its last cars are not in the exports'
+            WHEN count(capacity_mw) < count(*) THEN 'no export covers it'
+            WHEN NOT bool_and(is_capacity_final) THEN 'the export of it or of the next day is incomplete'
         END AS reason
     FROM outcome_hours
     GROUP BY day

@@ -1,5 +1,5 @@
 -- One row for each scenario, hour of the delivery day and direction, in that order.
--- Needs scenario_days, scenario_prices and capacity_hours.
+-- Needs scenario_days, known_prices and capacity_hours.
 --
 -- Days are matched by clock hour. A past spring day lends its 03:00 for the 02:00 that it lacks,
 -- and a past autumn day lends the second of its two 01:00 hours.
@@ -10,9 +10,7 @@ WITH delivery_hours AS (
 ),
 
 days AS (
-    SELECT price_day AS day FROM scenario_days
-    UNION
-    SELECT capacity_day AS day FROM scenario_days
+    SELECT DISTINCT unnest([price_day, capacity_day]) AS day FROM scenario_days
 ),
 
 matched AS (
@@ -28,10 +26,10 @@ prices AS (
     SELECT
         matched.day,
         matched.position,
-        scenario_prices.da_price,
-        scenario_prices.rt_price
+        known_prices.da_price,
+        known_prices.rt_price
     FROM matched
-    INNER JOIN scenario_prices ON matched.hour_start = scenario_prices.hour_start
+    INNER JOIN known_prices ON matched.hour_start = known_prices.hour_start
 ),
 
 capacity AS (

@@ -1,7 +1,8 @@
 -- One row for each load that the scenarios drew on.
 WITH used AS (
     SELECT unnest([da_load_id, rt_load_id]) AS load_id
-    FROM scenario_prices
+    FROM known_prices
+    WHERE day IN (SELECT scenario_days.price_day FROM scenario_days)
     UNION ALL
     SELECT DISTINCT load_id
     FROM sessions

@@ -5,12 +5,20 @@
 -- The day to forecast is $day. With $with_past_days, so is each past day, as far ahead of its
 -- newest day as $day is of $last_day. That shows how wrong the method has been.
 CREATE OR REPLACE TEMP TABLE like_days AS
-WITH totals AS (
+WITH hours AS (
     SELECT
-        timezone('America/New_York', hour_start)::DATE AS day,
-        avg(capacity_mw) AS mean_mw
+        timezone('America/New_York', hour_start) AS clock,
+        capacity_mw
     FROM capacity_hours
     WHERE list_contains($directions::VARCHAR[], direction)
+),
+
+-- Without the two hours that a clock change repeats or skips, all days are equally long.
+totals AS (
+    SELECT
+        clock::DATE AS day,
+        avg(if(hour(clock) IN (1, 2), NULL, capacity_mw)) AS mean_mw
+    FROM hours
     GROUP BY ALL
     UNION ALL
     SELECT
@@ -52,11 +60,13 @@ neighbours AS MATERIALIZED (
 sizes AS (
     SELECT
         day,
-        other_day AS newest_day,
-        sum(say * size) OVER so_far / nullif(sum(say) OVER so_far, 0) AS size,
-        sum(say * days_away) OVER so_far / nullif(sum(say) OVER so_far, 0) AS size_offset_days
+        if($with_past_days, other_day, $last_day::DATE) AS newest_day,
+        sum(sum(say * size)) OVER so_far / nullif(sum(sum(say)) OVER so_far, 0) AS size,
+        sum(sum(say * days_away)) OVER so_far / nullif(sum(sum(say)) OVER so_far, 0)
+            AS size_offset_days
     FROM neighbours
-    WINDOW so_far AS (PARTITION BY day ORDER BY other_day ROWS UNBOUNDED PRECEDING)
+    GROUP BY day, newest_day
+    WINDOW so_far AS (PARTITION BY day ORDER BY newest_day ROWS UNBOUNDED PRECEDING)
 ),
 
 moments AS (

@@ -11,12 +11,6 @@ WHERE has_prices AND has_sessions
 ORDER BY day DESC
 LIMIT $history_days;
 
--- scenario_prices: one row for each hour of those days.
-CREATE OR REPLACE TEMP TABLE scenario_prices AS
-SELECT *
-FROM known_prices
-WHERE day IN (SELECT scenario_days.price_day FROM scenario_days);
-
 -- One row: the days whose capacity is needed.
 SELECT
     min(capacity_day) AS first_day,

@@ -62,14 +62,11 @@ def run_piece(folder: Path, piece: str, after_each_day: Callable[[], None] = lam
 def _bid_day(
     database: Database, order: BacktestOrder, each_terms: list[Terms], day: date
 ) -> list[Offer]:
-    gathered: dict[bool, Evidence] = {}
+    gathered = planning.gather_each(database, each_terms, order.fleet, day, order.made_at)
     offers = []
-    for terms in each_terms:
-        kind = terms.strategy.is_conditioned
-        if kind not in gathered:
-            gathered[kind] = planning.gather(database, terms, order.fleet, day, order.made_at)
-            _require_in_snapshot(gathered[kind], order)
-        offers += _offers(gathered[kind], terms)
+    for evidence, terms in zip(gathered, each_terms, strict=True):
+        _require_in_snapshot(evidence, order)
+        offers += _offers(evidence, terms)
     return offers
 
 

@@ -49,7 +49,7 @@ def prepare(
         days = sorted({*market_time.days_between(first, last)} - {day.day for day in skipped})
         if not days:
             raise nothing_to_score(fleet, skipped)
-        snapshot.survey(database, fleet, days[0], now)
+        planning.survey(database, fleet, days[0], market_time.cutoff(days[0]))
         oldest = database.row("backtest/oldest_needed", history_days=terms.strategy.history_days)
         snapshot.save(database, folder, fleet, oldest["day"], market_time.cutoff(days[-1]))
     order = BacktestOrder(

@@ -11,7 +11,7 @@ from evfc.home import Home
 from evfc.jobs.backtest import figures
 from evfc.jobs.backtest.bidding import Offer, PieceResult
 from evfc.jobs.backtest.order import BacktestOrder, nothing_to_score, outcomes_file
-from evfc.publish.backtest import Backtest
+from evfc.publish.backtest import Backtest, percent
 from evfc.publish.backtest_report import write_backtest
 from evfc.version import code_version
 from evfc.warehouse import open_snapshot
@@ -91,6 +91,8 @@ def _warnings(order: BacktestOrder, hours: pd.DataFrame) -> list[str]:
         own = hours[hours["strategy"] == name]
         if own["net"].sum() < 0:
             warnings.append(f"Strategy {name} lost money after the drivers' payout.")
+        if order.terms.is_fixed:
+            warnings += _broken_promises(order, name, own[own["award_mw"] > 0])
         if name == "spot" or own["bid_mw"].any():
             continue
         if (own["reason"] == "under_minimum").any():
@@ -101,5 +103,19 @@ def _warnings(order: BacktestOrder, hours: pd.DataFrame) -> list[str]:
         else:
             warnings.append(
                 f"Strategy {name} never bid. The reason column of `--hours FILE` says why."
+            )
+    return warnings
+
+
+def _broken_promises(order: BacktestOrder, name: str, awarded: pd.DataFrame) -> list[str]:
+    warnings = []
+    for direction in order.market.directions:
+        shortfall_mw = awarded["shortfall_mw"][awarded["direction"] == direction]
+        delivered, gamma = (shortfall_mw == 0).mean(), order.strategy.gamma_for(direction)
+        if len(shortfall_mw) and delivered < gamma:
+            hours = "hours" if direction == "both" else f"hours of regulation {direction}"
+            warnings.append(
+                f"Strategy {name} delivered {percent(delivered)} of its awarded {hours}, not the "
+                f"{percent(gamma)} promised. Its revenue bears no penalty for that."
             )
     return warnings

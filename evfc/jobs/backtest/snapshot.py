@@ -102,17 +102,6 @@ def clear(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
 
 
-def survey(database: Database, fleet: str, day: date, now: datetime) -> None:
-    """Leaves the temporary table history_days as a bid for `day` would see it."""
-    known_by = min(now, market_time.cutoff(day))
-    database.run("coverage/days", fleet=fleet, known_by=known_by)
-    database.row(
-        "scenarios/history",
-        last_day=market_time.last_mature_day(known_by),
-        deadline=market_time.deadline(day),
-    )
-
-
 def save(
     database: Database, folder: Path, fleet: str, first_day: date | None, known_by: datetime
 ) -> None:
