@@ -9,8 +9,9 @@ SELECT
     sum(count(*) FILTER (WHERE shortfall_mw = 0)) OVER recent / sum(count(*)) OVER recent AS share
 FROM awarded_hours
 GROUP BY day, kind, contract, direction, gamma
-WINDOW recent AS (
-    PARTITION BY kind, contract, direction ORDER BY day
-    RANGE BETWEEN INTERVAL 29 DAY PRECEDING AND CURRENT ROW
-)
+WINDOW
+    recent AS (
+        PARTITION BY kind, contract, direction ORDER BY day
+        RANGE BETWEEN INTERVAL 29 DAY PRECEDING AND CURRENT ROW
+    )
 ORDER BY day;
