@@ -20,7 +20,6 @@ with DAG(
     DayStep.partial(
         task_id="backfill",
         step="steps:backfill",
-        retries=2,
         # One fleet at a time leaves the executor's slots to today's bid.
         max_active_tis_per_dag=1,
         outlets=[SETTLEMENTS],

@@ -26,23 +26,26 @@ with DAG(
     dagrun_timeout=timedelta(hours=2),
     **dag_options("daily"),
 ):
-    # The time limits leave a hanging source no way to hold the bid past 03:10.
+    # The time limits leave a hanging source no way to hold the bid much past 03:20.
     urgent = {"priority_weight": 100, "execution_timeout": timedelta(minutes=10)}
-    prices = Step(task_id="prices", step="steps:fetch_prices", **urgent)
+    prices = Step(task_id="prices", step="steps:fetch_prices", retries=1, **urgent)
 
     @task_group
     def each_fleet(fleet: str) -> None:
-        sessions = Step(task_id="sessions", step="steps:fetch_sessions", fleet=fleet, **urgent)
+        sessions = Step(
+            task_id="sessions", step="steps:fetch_sessions", fleet=fleet, retries=1, **urgent
+        )
         bid = DayStep(
             task_id="bid",
             step="steps:bid",
             fleet=fleet,
             trigger_rule=TriggerRule.ALL_DONE,
-            retries=8,
+            # Enough to outlast a busy warehouse until shortly before the deadline.
+            retries=45,
             outlets=[BIDS],
             **urgent,
         )
-        deliver = Step(task_id="deliver", step="steps:deliver", fleet=fleet, retries=2, **urgent)
+        deliver = Step(task_id="deliver", step="steps:deliver", fleet=fleet, **urgent)
         [prices, sessions] >> bid >> deliver
 
-    each_fleet.expand(fleet=Step(task_id="fleets", step="steps:fleets", retries=2, **urgent).output)
+    each_fleet.expand(fleet=Step(task_id="fleets", step="steps:fleets", **urgent).output)

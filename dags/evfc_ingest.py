@@ -23,14 +23,12 @@ with DAG(
     Step(
         task_id="prices",
         step="steps:fetch_prices",
-        retries=2,
         execution_timeout=limit,
         outlets=[PRICES],
     )
     Step.partial(
         task_id="sessions",
         step="steps:fetch_sessions",
-        retries=2,
         execution_timeout=limit,
         outlets=[SESSIONS],
     ).expand(fleet=Step(task_id="fleets", step="steps:fleets").output)

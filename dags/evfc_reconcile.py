@@ -35,7 +35,6 @@ with DAG(
     DayStep.partial(
         task_id="reconcile",
         step="steps:reconcile",
-        retries=2,
         execution_timeout=timedelta(minutes=30),
         outlets=[SETTLEMENTS],
     ).expand(fleet=Step(task_id="fleets", step="steps:fleets").output)

@@ -22,6 +22,8 @@ with DAG(
     Watch(
         task_id="watch",
         priority_weight=200,
+        # The next run is the retry.
+        retries=0,
         on_failure_callback=None,
         execution_timeout=timedelta(minutes=8),
     )

@@ -35,6 +35,8 @@ def dag_options(*tags: str) -> dict[str, Any]:
         "default_args": {
             "owner": "evfc",
             "queue": WAREHOUSE_QUEUE,
+            # A task can also die with the component that runs it.
+            "retries": 2,
             "retry_delay": timedelta(minutes=1),
             "on_failure_callback": announce_failure,
             "map_index_template": "{{ task.fleet | default('', true) }}",
@@ -60,13 +62,10 @@ def fleet_param(description: str = "Leave empty for every fleet.") -> Param:
 
 def fan_out(kind: str) -> None:
     """The tasks of a backtest or a study."""
-    pieces = Step(
-        task_id=f"prepare_{kind}", step=f"research_steps:prepare_{kind}", retries=2
-    ).output
+    pieces = Step(task_id=f"prepare_{kind}", step=f"research_steps:prepare_{kind}").output
     run = Piece.partial(
         task_id="piece",
         queue=RESEARCH_QUEUE,
-        retries=1,
         # Leaves the executor's other slots to today's bid.
         max_active_tis_per_dag=int(os.environ.get("EVFC_RESEARCH_SLOTS", "1")),
         map_index_template="{{ task.piece }}",

@@ -15,10 +15,10 @@ from evfc.files import bundled, write_atomically
 HOST = "127.0.0.1"
 USER = "admin"
 COMPONENTS = {
-    "api-server": ("api-server",),
+    "api-server": ("airflow", "api-server"),
     # The log server would listen on every interface. The UI reads the logs from disk instead.
-    "scheduler": ("scheduler", "--skip-serve-logs"),
-    "dag-processor": ("dag-processor",),
+    "scheduler": ("evfc.jobs.after_api", "scheduler", "--skip-serve-logs"),
+    "dag-processor": ("airflow", "dag-processor"),
 }
 # When a component dies, its workers are killed with it and so cannot linger beside its successor.
 _WITHOUT_ORPHANS = 'trap : TERM; "$@"; kill -KILL 0'
@@ -106,7 +106,7 @@ class LocalAirflow:
         lines = ["[supervisord]", "nodaemon=true", "silent=true", "logfile=supervisor.log"]
         lines += ["pidfile=supervisor.pid", "[group:airflow]", f"programs={','.join(COMPONENTS)}"]
         for name, arguments in COMPONENTS.items():
-            command = ("sh", "-c", _WITHOUT_ORPHANS, name, sys.executable, "-m", "airflow")
+            command = ("sh", "-c", _WITHOUT_ORPHANS, name, sys.executable, "-m")
             lines += [
                 f"[program:{name}]",
                 f"command={shlex.join((*command, *arguments)).replace('%', '%%')}",

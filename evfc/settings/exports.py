@@ -45,15 +45,17 @@ class SourceSettings(Section):
 
     kind: Literal["export", "ocpi"]
     """A URL that answers with an export, or the CDRs endpoint of an OCPI 2.2.1 server."""
-    url: PrivateAddress
+    url: PrivateAddress = Field(examples=["https://chargers.example.com/sessions.csv"])
     """The address. In an export's, {from} and {to} stand for the first and last day wanted."""
-    token_env: str | None = Field(None, pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")
+    token_env: str | None = Field(
+        None, pattern=r"^[A-Za-z_][A-Za-z0-9_]*$", examples=["EVFC_EXPORT_TOKEN"]
+    )
     """The name of the environment variable that holds the token."""
     token_header: str = Field("Authorization", pattern=r"^[A-Za-z0-9-]+$")
     """The header for an export's token: Authorization sends "Bearer TOKEN", any other just it."""
     base64_token: bool = True
     """OCPI 2.2.1 encodes the token. Turn this off for a server that expects it plain."""
-    since: date | None = None
+    since: date | None = Field(None, examples=["2025-01-01"])
     """Where the first pull starts. Default: all CDRs, or an export's last 120 days."""
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +14,8 @@ from evfc.files import bundled
 Row = dict[str, Any]
 
 
-@cache
-def _statements(script: str) -> list[duckdb.Statement]:
-    text = (bundled("sql") / f"{script}.sql").read_text(encoding="utf-8")
-    with duckdb.connect() as parser:
-        return parser.extract_statements(text)
+# Parsed once for the life of the process. A parsed statement belongs to no connection.
+_SCRIPTS: dict[str, list[duckdb.Statement]] = {}
 
 
 class Database:
@@ -34,12 +30,18 @@ class Database:
         # DuckDB would otherwise follow the machine's zone.
         connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
 
+    def _statements(self, script: str) -> list[duckdb.Statement]:
+        if script not in _SCRIPTS:
+            text = (bundled("sql") / f"{script}.sql").read_text(encoding="utf-8")
+            _SCRIPTS[script] = self._connection.extract_statements(text)
+        return _SCRIPTS[script]
+
     def run(self, script: str, /, **parameters: Any) -> None:
-        for statement in _statements(script):
+        for statement in self._statements(script):
             self._connection.execute(statement, _named_in(statement, parameters))
 
     def table(self, script: str, /, **parameters: Any) -> pa.Table:
-        *steps, query = _statements(script)
+        *steps, query = self._statements(script)
         for statement in steps:
             self._connection.execute(statement, _named_in(statement, parameters))
         return self._connection.sql(query, params=_named_in(query, parameters)).to_arrow_table()

@@ -179,6 +179,10 @@ BAD_FILES = {
     "web page in a zip": (zipped({"20190530damasp.csv": b"<html>"}), "web page"),
     "cut in a row": (GOOD[:-20], "cut off"),
     "cut in a number": (GOOD[: GOOD.index(b"13.25") + 1], "cut off"),
+    "seconds dropped": (
+        rt_file([(new_york("2019-05-30 00:02:40"), 3)]).replace(b":40,", b","),
+        "lost the seconds",
+    ),
     "text for a price": (GOOD.replace(b"13.25", b"n/a"), "'n/a' at 05/30/2019 10:00"),
     "infinite price": (GOOD.replace(b"13.25", b"inf"), "'inf'"),
     "impossible hour": (GOOD.replace(b"10:00", b"31:00"), "not a time"),
