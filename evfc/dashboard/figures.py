@@ -80,7 +80,7 @@ def bars(colour: str, *, pattern: str = "", is_hollow: bool = False, **more: Any
     if is_hollow:
         marker = {"color": "rgba(0,0,0,0)", "line": {"color": ink, "width": 1.5}}
     if pattern:
-        inks = {"fgcolor": ink, "bgcolor": f"var(--soft-{colour})"}
+        inks = {"fgcolor": ink, "bgcolor": "var(--card)" if is_hollow else f"var(--soft-{colour})"}
         marker["pattern"] = {"shape": pattern, "size": 7, "solidity": 0.15, **inks}
     return {"type": "bar", "marker": marker, **more}
 
@@ -92,13 +92,17 @@ def line(colour: str, dash: str = "solid", symbol: str = "", shape: str = "linea
         "type": "scatter",
         "mode": "lines+markers" if symbol else "lines",
         "line": {"color": ink, "dash": dash, "width": 2, "shape": shape},
-        "marker": {"color": ink, "symbol": symbol or "circle", "size": 6},
+        "marker": {
+            "color": ink,
+            "symbol": symbol or "circle",
+            "size": 9 if "triangle" in symbol else 6,
+        },
     }
 
 
 def marks(colour: str, symbol: str, size: int = 9) -> Json:
     marker = {"color": f"var(--{colour})", "symbol": symbol, "size": size}
-    return {"type": "scatter", "mode": "markers", "marker": marker}
+    return {"type": "scatter", "mode": "markers", "marker": marker, "cliponaxis": False}
 
 
 def trace(name: str, x: Sequence[Any], y: Sequence[Number], look: Json) -> Json:

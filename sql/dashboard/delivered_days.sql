@@ -14,4 +14,4 @@ WINDOW
         PARTITION BY kind, contract, direction ORDER BY day
         RANGE BETWEEN INTERVAL 29 DAY PRECEDING AND CURRENT ROW
     )
-ORDER BY day;
+ORDER BY day ASC, direction DESC;

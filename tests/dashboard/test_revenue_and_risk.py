@@ -68,6 +68,7 @@ def test_each_kind_of_day_is_drawn_and_totalled_apart(home):
 def test_the_statement_adds_up_to_the_cent_and_names_days_not_yet_settled(home):
     home.now.set("2019-11-07 01:00")
     rows = list(csv.DictReader(io.StringIO(get(home, "/revenue/statement/2019-11.csv").text)))
+    assert "Not settled, and so in no total: 1 day" in page(home, "/revenue").text
     home.now.set(books.NOW)
 
     def money(row):

@@ -149,7 +149,7 @@ def test_what_is_not_known_is_never_a_zero(home):
     assert list(day.traces(OUTCOME)) == ["Bid"]
     assert day["net"].text.startswith("Net revenue unknown")
     assert {cell for row in day["lines"].rows for cell in row[7:11]} == {"unknown"}
-    revenue = page(home, "/revenue")
+    revenue = page(home, f"/revenue?to={OPEN_DAY}")
     assert revenue["days"].rows[0][:3] == [str(OPEN_DAY), "live, provisional", "unknown"]
     assert revenue.traces("Net revenue by day")["Live, provisional"][str(OPEN_DAY)] is None
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import date
+from typing import NamedTuple
 
 from evfc import market_time
 from evfc.dashboard.downloads import MOST_REJECTS
@@ -25,6 +26,13 @@ _STATES = {
     "before": ("\N{MIDDLE DOT}", "before the first load"),
 }
 _GAPS = ("missing", "dropped", "partial", "low")
+
+
+class _Cell(NamedTuple):
+    day: date
+    state: str
+    sign: str
+    title: str
 
 
 def build(visit: Visit) -> Page:
@@ -71,12 +79,19 @@ def build(visit: Visit) -> Page:
     }
 
 
-def _months(cells: list[Row]) -> list[tuple[date, dict[str, list[Row | None]]]]:
+def _months(rows: list[Row]) -> list[tuple[date, dict[str, list[_Cell | None]]]]:
     """Newest first, each with 31 places for each feed."""
-    months: dict[date, dict[str, list[Row | None]]] = defaultdict(dict)
-    for cell in cells:
-        day = cell["day"]
-        months[day.replace(day=1)].setdefault(cell["feed"], [None] * 31)[day.day - 1] = cell
+    months: dict[date, dict[str, list[_Cell | None]]] = defaultdict(
+        lambda: defaultdict(lambda: [None] * 31)
+    )
+    for row in rows:
+        day, (sign, meaning) = row["day"], _STATES[row["state"]]
+        title = f"{day}: {meaning}"
+        if row["amount"] is not None and row["feed"] == "sessions":
+            title += f", {row['amount']} sessions where {row['usual']} are usual"
+        elif row["amount"] is not None:
+            title += f", {row['amount']} of {row['usual']} hours"
+        months[day.replace(day=1)][row["feed"]][day.day - 1] = _Cell(day, row["state"], sign, title)
     return sorted(months.items(), reverse=True)
 
 

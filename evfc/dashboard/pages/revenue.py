@@ -13,11 +13,12 @@ from evfc.warehouse import Row
 _USUAL_DAYS = 30
 # Beyond this, a marker on every day hides the line.
 _MOST_MARKED_DAYS = 45
+# Hatched is replayed, and hollow is provisional.
 _BARS = {
     ("live", "final"): bars("blue"),
-    ("live", "provisional"): bars("blue", pattern="."),
+    ("live", "provisional"): bars("blue", is_hollow=True),
     ("replay", "final"): bars("purple", pattern="/"),
-    ("replay", "provisional"): bars("purple", pattern="x"),
+    ("replay", "provisional"): bars("purple", pattern="/", is_hollow=True),
 }
 
 
@@ -25,7 +26,9 @@ def build(visit: Visit) -> Page:
     kinds = visit.kinds()
     with visit.read() as database:
         extent = database.row("dashboard/extent", fleet=visit.fleet)
-        last = extent["last_settled_day"] or visit.today - DAY
+        # A past day with a bid belongs in the usual range even if nothing has settled it.
+        yesterday = visit.today - DAY
+        last = min(extent["last_bid_day"] or yesterday, yesterday)
         span = visit.range(last, _USUAL_DAYS)
         scope = {"first_day": span.first, "last_day": span.last, "kinds": kinds}
         database.run("dashboard/booked_days", **scope, fleet=visit.fleet, today=visit.today)
@@ -58,7 +61,10 @@ def _charts(span: DayRange, settled: list[Row]) -> list[Chart]:
     dot = "circle" if len(rows) <= _MOST_MARKED_DAYS else ""
 
     def column(name: str, **only: str) -> list[Number]:
-        return [row[name] if row and only.items() <= row.items() else None for row in rows]
+        chosen = rows
+        for key, value in only.items():
+            chosen = [row if row and row[key] == value else None for row in chosen]
+        return [row[name] if row else None for row in chosen]
 
     def realised(name: str) -> list[Series]:
         return [
