@@ -127,7 +127,7 @@ def _solve_merged(
     low, high = np.searchsorted(reach, [var_at - band, var_at + band])
     group = np.empty(count, dtype=int)
     group[order] = np.arange(count).clip(low - 1, high + 1) - max(low - 1, 0)
-    weight = np.bincount(group, problem.weight)
+    weight = np.bincount(group, problem.weight).astype(float)
     share = problem.weight / np.where(weight > 0, weight, 1)[group]
     mean = sparse.csc_matrix((share, group, np.arange(count + 1)))
     merged = replace(problem, base=mean @ problem.base, gain=mean @ problem.gain, weight=weight)

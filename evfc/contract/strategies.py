@@ -82,7 +82,20 @@ def _forecast_adjustable(scenarios: Scenarios, terms: Terms) -> Proposal:
     # The LP is indifferent to an offer that clears in no scenario. It costs nothing to make, and
     # pays if day-ahead spikes.
     bid_mw = np.where(offers.never_clears(scenarios, offer_price), limit_mw, proposal.bid_mw)
-    return replace(proposal, bid_mw=bid_mw, solved_on=smoothed)
+    return replace(proposal, bid_mw=_shared_out(scenarios, bid_mw, limit_mw), solved_on=smoothed)
+
+
+def _shared_out(scenarios: Scenarios, bid_mw: Array, limit_mw: Array) -> Array:
+    """Gives products with the same prices, such as an hour's up and down, one share of their caps.
+
+    Any division between them is optimal, so the solver's would turn on the last digit of a weight.
+    """
+    prices = np.vstack([scenarios.da_price, scenarios.rt_price])
+    first_alike: dict[bytes, int] = {}
+    group = [first_alike.setdefault(each.tobytes(), n) for n, each in enumerate(prices.T)]
+    wanted, most = np.bincount(group, bid_mw)[group], np.bincount(group, limit_mw)[group]
+    shared: Array = limit_mw * (wanted / np.where(most > 0, most, 1))
+    return shared
 
 
 def _forecast_fixed(scenarios: Scenarios, terms: Terms) -> Proposal:

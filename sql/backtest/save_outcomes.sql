@@ -9,7 +9,8 @@ WITH judged AS (
             WHEN count(da_price) < count(*) THEN 'day-ahead prices are missing'
             WHEN count(rt_price) < count(*) THEN 'real-time prices are missing'
             WHEN count(capacity_mw) < count(*) THEN 'no export covers it'
-            WHEN NOT bool_and(is_capacity_final) THEN 'the export of it or of the next day is incomplete'
+            WHEN NOT bool_and(is_capacity_final)
+                THEN 'the export of it or of the next day is incomplete'
         END AS reason
     FROM outcome_hours
     GROUP BY day

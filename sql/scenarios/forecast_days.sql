@@ -44,6 +44,7 @@ pairs AS (
     CROSS JOIN capacity_days
 )
 
-SELECT *
+-- The last digits of a sum depend on how DuckDB spread the work, and must not reach the LP.
+SELECT * REPLACE (round(weight, 10) AS weight)
 FROM pairs
-WHERE weight > 1e-12;
+WHERE weight > 1e-10;

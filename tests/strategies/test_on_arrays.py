@@ -75,6 +75,12 @@ def test_risk_holds_back_a_bid_that_gains_on_average():
     assert make_plan(each, terms(beta=1)).reasons == ("held_back_by_risk",)
 
 
+def test_up_and_down_share_a_bid_that_risk_cuts_in_proportion_to_their_caps():
+    # The full day nets 8 + 8 v and the thin one 24 - 8 v, so the worst is best at v = 1 MW.
+    each = scenarios(10, [[2], [2], [18]], [[1, 3], [1, 3], [1 / 3, 1]], directions=("up", "down"))
+    assert make_plan(each, terms(beta=1)).bid_mw == pytest.approx([0.25, 0.75])
+
+
 def test_one_spike_keeps_no_hour_out_but_counts_in_the_published_outlook():
     rt = np.full((20, 24), 5.0)
     rt[3, 7] = 300

@@ -23,9 +23,8 @@ from evfc.publish.backtest import Backtest
 
 __all__ = ["finish", "prepare", "run_backtest", "run_piece"]
 
+# Each has its own copy of the sessions.
 _MOST_THREADS = 4
-# Each thread has its own copy of the sessions, and on this many DuckDB uses every core by itself.
-_LARGE_SNAPSHOT_BYTES = 20 * 2**20
 
 
 class _StoppedError(Exception):
@@ -60,7 +59,7 @@ def _run_pieces(folder: Path, progress: Callable[[int, int], None]) -> None:
             raise _StoppedError
         progress(next(done), len(order.days))
 
-    is_large = snapshot.sessions_bytes(folder) > _LARGE_SNAPSHOT_BYTES
+    is_large = snapshot.is_large(folder)
     with ThreadPoolExecutor(1 if is_large else min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
         runs = [pool.submit(run_piece, folder, piece, after_each_day) for piece in order.pieces]
         try:

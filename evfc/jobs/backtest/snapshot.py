@@ -19,6 +19,7 @@ _TABLES = ("sessions", "session_counts", "price_hour_versions", "loads")
 _ORDER_FILE = "order.json"
 _RESULTS = "results"
 _LONGEST_DAYS = 3660
+_LARGE_BYTES = 20 * 2**20
 
 
 class Order(Document):
@@ -118,12 +119,15 @@ def save(
 @contextmanager
 def opened(folder: Path, *, keep_ratings: bool = True) -> Iterator[Database]:
     with open_snapshot(None) as database:
+        if not is_large(folder):
+            database.run("backtest/use_one_thread")
         database.run("backtest/load_snapshot", **_files(folder), keep_ratings=keep_ratings)
         yield database
 
 
-def sessions_bytes(folder: Path) -> int:
-    return Path(_files(folder)["sessions"]).stat().st_size
+def is_large(folder: Path) -> bool:
+    """Whether there are enough sessions for DuckDB to keep every core busy by itself."""
+    return Path(_files(folder)["sessions"]).stat().st_size > _LARGE_BYTES
 
 
 def _files(folder: Path) -> dict[str, str]:

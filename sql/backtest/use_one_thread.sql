@@ -1,0 +1,2 @@
+-- No rows. On a small fleet, handing work between threads costs more than it saves.
+SET threads = 1;
