@@ -12,6 +12,7 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 
+from benchmarks.measuring import Row
 from evfc import market_time
 from evfc.home import Home
 from evfc.jobs.bid import stored_settings
@@ -153,6 +154,14 @@ def measure() -> list[tuple[str, float]]:
             # Taking turns spreads any other load on the machine over all the pages.
             rounds = [[seconds(path) for path in paths.values()] for _ in range(_REQUESTS)]
     return list(zip(paths, map(statistics.median, zip(*rounds, strict=True)), strict=True))
+
+
+def rows(_folder: Path) -> list[Row]:
+    """For `make bench`."""
+    return [
+        Row(f"Dashboard: {page}", seconds, "the target", TARGET_SECONDS, most=1)
+        for page, seconds in measure()
+    ]
 
 
 def main() -> None:
