@@ -1,18 +1,17 @@
-"""Times `evfc sessions load` on generated exports, beside DuckDB's bare read_csv.
+"""Loading generated exports at state-wide scale. It needs about 8 GB of temporary disk space."""
 
-python benchmarks/sessions.py FOLDER [--per-day 10000] [--days 365] [--ports] [--one-more-day]
-"""
-
-import argparse
-import os
-import shutil
-import subprocess
-import sys
+import statistics
 import time
+from collections.abc import Iterator
+from datetime import date, timedelta
 from pathlib import Path
 
 import duckdb
 
+from benchmarks.daily import generated_zips
+from benchmarks.measuring import Row, evfc, new_home, python
+
+_YEAR = 365
 _SESSIONS = """
 COPY (
     WITH drawn AS (
@@ -29,64 +28,62 @@ COPY (
         strftime(plug_in, '%Y-%m-%dT%H:%M:%S-05:00') AS plug_in,
         strftime(plug_in + to_seconds(stay), '%Y-%m-%dT%H:%M:%S-05:00') AS unplug,
         round(stay / 3600 * (hash(n + 13, 3) % 6000) / 1000, 3) AS energy_kwh
-        {ports}
     FROM drawn
 ) TO '{path}'
 """
-_PORTS = ", 'C' || (n % $per_day // 2) AS charger_id, 1 + n % 2 AS port"
 _BARE = """
 import sys, time, duckdb
 began = time.perf_counter()
 with duckdb.connect(sys.argv[1]) as connection:
-    connection.execute("SET enable_progress_bar = false")
     connection.execute("CREATE TABLE sessions AS FROM read_csv(?)", [sys.argv[2]])
-print(f"bare read_csv, without start-up: {time.perf_counter() - began:.2f} s")
+open(sys.argv[1] + ".seconds", "w").write(str(time.perf_counter() - began))
 """
 
 
-def generate(folder: Path, first_day: int, days: int, per_day: int, has_ports: bool) -> Path:
-    path = folder / f"{first_day}-{days}-{per_day}-{has_ports}.csv"
+def _export(folder: Path, first_day: int, days: int, cars: int) -> Path:
+    """One session a day for each car. Day 0 is 1 January 2019."""
+    path = folder / f"{first_day}-{days}-{cars}.csv"
     if not path.exists():
         with duckdb.connect(config={"memory_limit": "500MB"}) as connection:
             connection.execute("SET enable_progress_bar = false")
-            connection.execute(
-                _SESSIONS.format(ports=_PORTS if has_ports else "", path=path),
-                {"first_day": first_day, "days": days, "per_day": per_day},
-            )
+            parameters = {"first_day": first_day, "days": days, "per_day": cars}
+            connection.execute(_SESSIONS.format(path=path), parameters)
     return path
 
 
-def load(home: Path, path: Path) -> None:
+def _bare_seconds(database: Path, export: Path) -> float:
+    """Without Python's start-up, which evfc's own time includes."""
+    python("-c", _BARE, database, export)
+    return float(Path(f"{database}.seconds").read_text())
+
+
+def _one_more_day(folder: Path, home: Path, day: int) -> float:
+    export = _export(folder, day, 1, 100_000)
+    delivery_day = date(2019, 1, 1) + timedelta(days=day + 2)
     began = time.perf_counter()
-    job = subprocess.Popen([sys.executable, "-m", "evfc", "--home", home, "sessions", "load", path])
-    _, status, usage = os.wait4(job.pid, 0)
-    if status:
-        raise SystemExit("The load failed.")
-    print(
-        f"load of {path.stat().st_size / 1e6:,.0f} MB: {time.perf_counter() - began:.2f} s, "
-        f"{usage.ru_utime + usage.ru_stime:.2f} s of CPU, {usage.ru_maxrss / 2**20:.2f} GB at most",
-        flush=True,
+    evfc(home, "sessions", "load", export)
+    evfc(home, "bid", delivery_day)
+    return time.perf_counter() - began
+
+
+def rows(folder: Path) -> Iterator[Row]:
+    export = _export(folder, 0, _YEAR, 10_000)
+    bare = statistics.median(_bare_seconds(folder / f"{n}.duckdb", export) for n in range(3))
+    loads = [evfc(new_home(folder / f"small-{n}"), "sessions", "load", export) for n in range(3)]
+    small, peak_gb = sorted(loads)[1]
+    yield Row("Load 3.65 million sessions", small, "Bare read_csv", bare, 5, peak_gb, 2)
+
+    year, short = new_home(folder / "year"), new_home(folder / "short")
+    large, peak_gb = evfc(year, "sessions", "load", _export(folder, 0, _YEAR, 100_000))
+    yield Row("Load 36.5 million sessions", large, "3.65 million", small, 12, peak_gb, 4)
+
+    evfc(short, "sessions", "load", _export(folder, _YEAR - 100, 100, 100_000))
+    zips = generated_zips(
+        folder, [*(date(2019, month, 1) for month in range(1, 13)), date(2020, 1, 1)]
     )
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--per-day", type=int, default=10_000)
-    parser.add_argument("--days", type=int, default=365)
-    parser.add_argument("--ports", action="store_true", help="Add charger_id and port.")
-    parser.add_argument("--one-more-day", action="store_true", help="Then load the next day.")
-    given = parser.parse_args()
-    home = given.folder / "benchmark-home"
-    shutil.rmtree(home, ignore_errors=True)
-    home.mkdir(parents=True)
-    (home / "evfc.toml").write_text("[fleets.main]\n")
-    path = generate(given.folder, 0, given.days, given.per_day, given.ports)
-    subprocess.run([sys.executable, "-c", _BARE, home / "bare.duckdb", path], check=True)
-    load(home, path)
-    if given.one_more_day:
-        load(home, generate(given.folder, given.days, 1, given.per_day, given.ports))
-
-
-if __name__ == "__main__":
-    main()
+    for home in (year, short):
+        evfc(home, "prices", "load", *zips)
+    pairs = [[_one_more_day(folder, home, _YEAR + n) for home in (year, short)] for n in range(5)]
+    with_year, with_short = map(statistics.median, zip(*pairs, strict=True))
+    work = "Load one more day, then bid: 100,000 cars, a year of history"
+    yield Row(work, with_year, "100 days of history", with_short, 1.3)

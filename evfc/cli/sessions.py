@@ -11,7 +11,7 @@ from evfc.cli.common import AsJson, Fleet, emit, note, open_home, say
 from evfc.errors import UsageError
 
 if TYPE_CHECKING:
-    from evfc.jobs.sessions_report import FileReport, SessionReport
+    from evfc.jobs.sessions.report import FileReport, SessionReport
 
 app = typer.Typer(no_args_is_help=True, help="Load charging sessions.")
 
@@ -88,7 +88,7 @@ def _finish(report: SessionReport, as_json: bool) -> None:
 
 
 def _show(report: SessionReport) -> None:
-    from evfc.jobs.sessions_report import summary
+    from evfc.jobs.sessions.report import summary
 
     if report.is_dry_run:
         for file in report.files:

@@ -80,7 +80,7 @@ class Visit:
 
     def read(self) -> AbstractContextManager[Database]:
         """Use it once, for queries alone: a bid waits while it is held."""
-        return Warehouse(self.home, wait_seconds=_WAIT_SECONDS).read()
+        return Warehouse(self.home, wait_seconds=_WAIT_SECONDS).read(may_upgrade=False)
 
     def day(self, name: str) -> date | None:
         text = self.parameters.get(name)

@@ -148,6 +148,7 @@ def _delivery_problems(home: Home, database: Database, fleet: str) -> Iterator[P
     first_day = market_time.day_of(home.now()) - _DELIVERY_DAYS * market_time.DAY
     for row in database.rows("status/delivery", fleet=fleet, first_day=first_day):
         gamma = home.settings.strategy.gamma_for(row["direction"])
+        way = "" if row["direction"] == "both" else f" of regulation {row['direction']}"
         share = row["delivered_hours"] / row["awarded_hours"]
         if row["awarded_hours"] >= _FEWEST_HOURS_TO_JUDGE and share < gamma:
             yield Problem(
@@ -155,6 +156,7 @@ def _delivery_problems(home: Home, database: Database, fleet: str) -> Iterator[P
                 subject=f"{fleet}:{row['direction']}",
                 fleet=fleet,
                 message=f"Fleet {fleet} delivered {share:.1%} of its {row['awarded_hours']} "
-                f"awarded hours in the last {_DELIVERY_DAYS} days, below gamma = {gamma:g}. Find "
-                "the shortfalls on the Risk page; if nothing explains them, raise strategy.gamma.",
+                f"awarded hours{way} in the last {_DELIVERY_DAYS} days, below gamma = {gamma:g}. "
+                "Find the shortfalls on the Risk page; if nothing explains them, raise "
+                "strategy.gamma.",
             )

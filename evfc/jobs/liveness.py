@@ -33,7 +33,10 @@ def is_scheduler_healthy(health_url: str) -> bool:
 
 
 def check_scheduler(root: Path, health_url: str | None, now: datetime) -> tuple[str, list[Problem]]:
-    """The health endpoint shows a stop at once. The heartbeat also shows a paused or stuck DAG."""
+    """The health endpoint shows a stop at once. The heartbeat also shows a paused or stuck DAG.
+
+    With no `health_url` the address of `evfc up` is asked; with an empty one, nothing is.
+    """
     address, heartbeat = root / "airflow" / "address", root / "alerts" / "heartbeat"
     if health_url is None and address.exists():
         health_url = address.read_text() + HEALTH_PATH

@@ -1,7 +1,10 @@
 """Takes NYISO's prices into the warehouse, from its server or from files."""
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -99,11 +102,13 @@ def load_prices(home: Home, paths: Sequence[Path], *, force: bool = False) -> Pr
     """Later files correct earlier ones. `force` also lets an older copy replace a newer one."""
     home.require_real()
     now = home.now()
-    files = [
-        file
-        for path in paths
-        for file in read_prices(path.name, read_input(path, max_bytes=MAX_FILE_BYTES), now)
-    ]
+
+    def read(path: Path) -> list[PriceFile]:
+        return read_prices(path.name, read_input(path, max_bytes=MAX_FILE_BYTES), now)
+
+    # Unzipping and parsing release the interpreter's lock.
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        files = list(chain.from_iterable(pool.map(read, paths)))
     return _store(home, files, force=force)
 
 

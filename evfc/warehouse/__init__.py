@@ -50,7 +50,7 @@ class Warehouse:
             yield
 
     @contextmanager
-    def read(self) -> Iterator[Database]:
+    def read(self, *, may_upgrade: bool = True) -> Iterator[Database]:
         """A home with no warehouse yet reads as an empty one."""
         if not self._path.exists():
             with open_snapshot(None) as database:
@@ -62,6 +62,11 @@ class Warehouse:
                 if stored_version(database, self._path) == latest_version():
                     yield database
                     return
+            if not may_upgrade:
+                raise EvfcError(
+                    "The warehouse has an older format, and waits to be upgraded.",
+                    "The next job upgrades it, and so does `evfc status`.",
+                )
             with self.write():
                 pass
             with self._connect(read_only=True) as connection:

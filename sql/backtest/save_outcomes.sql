@@ -10,7 +10,7 @@ WITH judged AS (
             WHEN count(rt_price) < count(*) THEN 'real-time prices are missing'
             WHEN count(capacity_mw) < count(*) THEN 'no export covers it'
             WHEN NOT bool_and(is_capacity_final)
-                THEN 'the export of it or of the next day is incomplete'
+                THEN 'the export of it or of a day beside it is incomplete'
         END AS reason
     FROM outcome_hours
     GROUP BY day

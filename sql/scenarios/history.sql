@@ -30,8 +30,8 @@ FROM chosen
 GROUP BY day, hour_start
 HAVING count(*) = 2;
 
--- history_days: one row for each day that has complete prices, complete sessions or both. A day's
--- sessions are complete when the next day is covered too, since its evening's cars leave then.
+-- history_days: one row for each day that has complete prices, complete sessions or both. Cars stay over
+-- midnight, so a day's sessions also need the next day covered, and no hole the day before.
 CREATE OR REPLACE TEMP TABLE history_days AS
 WITH priced AS (
     SELECT day
@@ -44,7 +44,12 @@ exported AS (
     SELECT this_day.day
     FROM coverage_days AS this_day
     INNER JOIN coverage_days AS next_day ON this_day.day + 1 = next_day.day
-    WHERE this_day.is_covered AND next_day.is_covered AND this_day.day <= $last_day
+    LEFT JOIN coverage_days AS day_before ON this_day.day - 1 = day_before.day
+    WHERE
+        this_day.is_covered
+        AND next_day.is_covered
+        AND coalesce(day_before.is_covered, TRUE)
+        AND this_day.day <= $last_day
 )
 
 SELECT

@@ -18,6 +18,11 @@ covered AS (
     WHERE is_covered
 ),
 
+holes AS (
+    SELECT day FROM coverage_days
+    WHERE NOT is_covered
+),
+
 -- No session lasts over a week, so one that has been open for longer will never count.
 still_plugged_in AS (
     SELECT min(plug_in) AS since
@@ -43,6 +48,7 @@ SELECT
     hours.day <= $last_mature_day
     AND hours.day IN (SELECT covered.day FROM covered)
     AND hours.day + 1 IN (SELECT covered.day FROM covered)
+    AND hours.day - 1 NOT IN (SELECT holes.day FROM holes)
     AND coalesce(hours.hour_start + INTERVAL 1 HOUR <= still_plugged_in.since, TRUE)
         AS is_capacity_final
 FROM hours

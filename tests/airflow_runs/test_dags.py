@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from evfc.jobs.local_airflow import LocalAirflow
+from evfc.jobs.up.local_airflow import LocalAirflow
 from tests.support import oracle
 from tests.support.airflow import free_port
 from tests.support.homes import make_home, new_york

@@ -98,7 +98,7 @@ def test_pieces_need_only_the_folder_and_their_order_changes_nothing(home_with, 
 
     reasons = {str(day.day): day.reason for day in whole.skipped}
     assert "fewer than 14 complete days" in reasons["2019-02-16"]
-    assert reasons["2019-03-31"] == "the export of it or of the next day is incomplete"
+    assert reasons["2019-03-31"] == "the export of it or of a day beside it is incomplete"
     assert reasons["2019-04-01"] == "day-ahead prices are missing"
     assert whole.days_scored + len(whole.skipped) == 46
     low, high = whole.strategies[0].versus_paper.revenue_per_day_interval

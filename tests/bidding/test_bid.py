@@ -214,9 +214,9 @@ def test_days_with_a_price_hole_or_no_export_are_not_scenarios(tmp_path):
     for first, last in (("05-01", "05-11"), ("05-14", "06-04")):
         start, end = new_york(f"2019-{first} 00:00"), new_york(f"2019-{last} 00:00")
         WORLD.load_sessions(home, sessions=[s for s in WORLD.sessions if start <= s[1] < end])
-    # Of 1 to 27 May, the 5th has the hole, the 11th to 13th have no export, and the 10th lacks
-    # the cars that left on the 11th.
-    assert make_bid(home, "main", DAY).scenario_count == 22
+    # Of 1 to 27 May, the 5th has the hole, the 11th to 13th have no export, and the 10th and
+    # 14th share their nights with those.
+    assert make_bid(home, "main", DAY).scenario_count == 21
 
 
 @pytest.mark.parametrize(

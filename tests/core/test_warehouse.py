@@ -52,6 +52,8 @@ def test_an_older_warehouse_is_upgraded_whole_or_not_at_all(home, tmp_path, monk
     folder.mkdir()
     (folder / "1_good.sql").write_text("CREATE TABLE copied AS SELECT * FROM loads;")
     (folder / "2_bad.sql").write_text("SELECT * FROM absent;")
+    with pytest.raises(EvfcError, match="older format"), Warehouse(home).read(may_upgrade=False):
+        pass
     with pytest.raises(duckdb.CatalogException):
         run_query(home, "SELECT 1")
     assert query(home, "SELECT max(version) FROM schema_versions") == [(current,)]

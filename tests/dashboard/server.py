@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import requests
 
-from evfc.jobs.local_airflow import LocalAirflow
+from evfc.jobs.up.local_airflow import LocalAirflow
 from tests.support.airflow import free_port, wait_for
 
 PASSWORD = "only-for-this-test"

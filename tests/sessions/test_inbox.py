@@ -62,7 +62,7 @@ def test_a_stalled_upload_waits(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "step", ["evfc.jobs.sessions_store._report", "evfc.jobs.sessions_inbox._free_name"]
+    "step", ["evfc.jobs.sessions.store._report", "evfc.jobs.sessions.inbox._free_name"]
 )
 def test_a_rerun_finishes_a_killed_fetch(tmp_path, step):
     home = fresh_home(tmp_path)

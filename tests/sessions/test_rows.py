@@ -204,7 +204,7 @@ def test_reading_a_file_in_another_zone_replaces_the_first_reading(tmp_path):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_overlapping_exports_give_the_same_sessions_in_any_order(tmp_path, monkeypatch, seed):
-    monkeypatch.setattr("evfc.jobs.sessions_store.SLICE_ROWS", 20)
+    monkeypatch.setattr("evfc.jobs.sessions.store.SLICE_ROWS", 20)
     draw = random.Random(seed)
     truth = [(day, port, draw.randint(1, 20)) for day in range(10, 22) for port in range(4)]
 

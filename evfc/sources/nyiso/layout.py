@@ -2,6 +2,7 @@
 
 import csv
 import re
+from functools import lru_cache
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -90,6 +91,7 @@ def _split_header(name: str, text: str) -> tuple[str, str, list[str]]:
     )
 
 
+@lru_cache(maxsize=256)
 def _role(title: str) -> str | None:
     plain = re.sub(r"^(dam|rtd)", "", re.sub(r"[^a-z0-9]", "", title.lower()))
     for least, whole, role in _PRICE_NAMES:

@@ -20,6 +20,8 @@ from evfc.errors import InputError
 from evfc.sources.nyiso import MAX_FILE_BYTES, Market, stamps
 from evfc.sources.nyiso.layout import FETCH_AGAIN, read_columns
 
+_OFF_THE_HOUR = re.compile(r":(0[1-9]|[1-5]\d)")
+_NUMBER = re.compile(r"-?(\d{1,6}(\.\d*|,(?!\d{3}$)\d+)?|\.\d+)")
 _NYISO_NAME = re.compile(r"(?P<day>(19|20)\d{6})?(?P<report>damasp|rtasp)", re.IGNORECASE)
 
 
@@ -75,9 +77,9 @@ def _members(name: str, content: bytes) -> list[tuple[str, bytes]]:
 
 
 def _market_of(name: str, table: pa.Table) -> Market:
-    first_stamps = table["stamp"].slice(0, 100)
-    is_hourly = not pc.any(pc.match_substring_regex(first_stamps, r":(0[1-9]|[1-5]\d)")).as_py()
-    is_day_ahead = is_hourly and "movement" not in table.column_names
+    is_day_ahead = "movement" not in table.column_names and not any(
+        _OFF_THE_HOUR.search(stamp) for stamp in table["stamp"].slice(0, 40).to_pylist()
+    )
     market = Market.DAY_AHEAD if is_day_ahead else Market.REAL_TIME
     named = _NYISO_NAME.search(name)
     if named and named["report"].lower() != market.report:
@@ -92,10 +94,13 @@ def _one_price_per_stamp(
 ) -> PriceFile:
     if "clock" in table.column_names:
         # Every zone repeats the price, so this leaves an eleventh of the rows.
-        table = table.group_by([c for c in table.column_names if c != "zone"]).aggregate([])
+        keys = [column for column in table.column_names if column != "zone"]
+        table = table.group_by(keys, use_threads=False).aggregate([])
     text = pa.table({c: pc.utf8_trim_whitespace(table[c]) for c in table.column_names}).to_pandas()
     # Blank rows, and the header again where files were joined.
-    text = text[text["stamp"].str.contains(r"\d") | text["price"].str.contains(r"\d")]
+    is_dated = text["stamp"].str.contains(r"\d")
+    if not is_dated.all():
+        text = text[is_dated | text["price"].str.contains(r"\d")]
     if text.empty:
         raise InputError(f"{name} has a header but no prices.", FETCH_AGAIN)
 
@@ -144,8 +149,10 @@ def _numbers(name: str, text: pd.DataFrame, column: str) -> np.ndarray:
     codes, spellings = pd.factorize(text[column])
     values = []
     for code, spelling in enumerate(spellings.tolist()):
-        plain = re.sub(r",(?=\d{3}\.)", "", spelling.strip("$ "))
-        if plain and not re.fullmatch(r"-?(\d{1,6}(\.\d*|,(?!\d{3}$)\d+)?|\.\d+)", plain):
+        plain = spelling.strip("$ ")
+        if "," in plain:
+            plain = re.sub(r",(?=\d{3}\.)", "", plain)
+        if plain and not _NUMBER.fullmatch(plain):
             stamp = text["stamp"].iloc[int(np.argmax(codes == code))]
             raise InputError(
                 f"{name} has the {column.replace('_', ' ')} {spelling!r} at {stamp}, which is "
@@ -158,7 +165,9 @@ def _numbers(name: str, text: pd.DataFrame, column: str) -> np.ndarray:
 
 def _settle_doubts(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """Keeps each stamp's highest version. A stamp that still has two prices becomes a hole."""
-    warnings = []
+    warnings: list[str] = []
+    if rows["stamp"].is_monotonic_increasing and rows["stamp"].is_unique:
+        return rows, warnings
     if rows["stamp"].isna().any():
         warnings.append(f"{name}: the two autumn 01:00 hours cannot be told apart; left out.")
     rows = rows.dropna(subset="stamp").drop_duplicates(["stamp", "price", "price_version"])

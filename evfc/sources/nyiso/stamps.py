@@ -27,7 +27,11 @@ def wall_times(name: str, stamps: pd.Series, named_day: date | None) -> pd.Serie
         spelling = _STAMP.fullmatch(stamps.iloc[-1])
     if spelling is None:
         raise _not_a_time(name, stamps.iloc[0])
-    readings = [_read(stamps, formats) for formats in _formats(spelling)]
+    readings = []
+    for formats in _formats(spelling):
+        readings.append(times := _read(stamps, formats))
+        if times.notna().all() and times.min().date() == named_day:
+            return times
     # min keeps the first of equals, which is NYISO's own order.
     best = min(
         readings,
@@ -77,13 +81,12 @@ def _not_a_time(name: str, stamp: str) -> InputError:
 
 
 def by_clock_column(name: str, times: pd.Series, clocks: pd.Series) -> pd.Series:
-    hours = clocks.str.upper().map(_HOURS_BEHIND_UTC)
-    if hours.isna().any():
-        raise InputError(
-            f"{name} has the time zone {clocks[hours.isna()].iloc[0]!r}, not EST or EDT.",
-            FETCH_AGAIN,
-        )
-    return pd.to_datetime(times + hours.to_numpy().astype("timedelta64[h]"), utc=True)
+    codes, names = pd.factorize(clocks)
+    for clock in names:
+        if clock.upper() not in _HOURS_BEHIND_UTC:
+            raise InputError(f"{name} has the time zone {clock!r}, not EST or EDT.", FETCH_AGAIN)
+    hours = np.array([_HOURS_BEHIND_UTC[clock.upper()] for clock in names], "timedelta64[h]")
+    return pd.Series(times.to_numpy() + hours[codes], times.index).dt.tz_localize("UTC")
 
 
 def by_row_order(times: pd.Series, zones: pd.Series) -> pd.Series:

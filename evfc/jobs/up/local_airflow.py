@@ -9,6 +9,7 @@ import sys
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from evfc.files import bundled, write_atomically
 
@@ -17,7 +18,7 @@ USER = "admin"
 COMPONENTS = {
     "api-server": ("airflow", "api-server"),
     # The log server would listen on every interface. The UI reads the logs from disk instead.
-    "scheduler": ("evfc.jobs.after_api", "scheduler", "--skip-serve-logs"),
+    "scheduler": ("evfc.jobs.up.after_api", "scheduler", "--skip-serve-logs"),
     "dag-processor": ("airflow", "dag-processor"),
 }
 # When a component dies, its workers are killed with it and so cannot linger beside its successor.
@@ -35,7 +36,8 @@ class LocalAirflow:
 
     @property
     def url(self) -> str:
-        return f"http://{HOST}:{self.port}"
+        prefix = urlsplit(os.environ.get("AIRFLOW__API__BASE_URL", "")).path.rstrip("/")
+        return f"http://{HOST}:{self.port}{prefix}"
 
     @property
     def passwords_file(self) -> Path:

@@ -8,10 +8,10 @@ import filelock
 from evfc.errors import InputError, UsageError, WarehouseBusyError
 from evfc.home import Home
 from evfc.jobs.coverage import gap_warnings
-from evfc.jobs.sessions_file import load_file, preview_file
-from evfc.jobs.sessions_inbox import Intake, take_inbox
-from evfc.jobs.sessions_remote import pull_sources
-from evfc.jobs.sessions_report import SessionReport, summary, total
+from evfc.jobs.sessions.file import load_file, preview_file
+from evfc.jobs.sessions.inbox import Intake, take_inbox
+from evfc.jobs.sessions.remote import pull_sources
+from evfc.jobs.sessions.report import SessionReport, summary, total
 from evfc.settings.exports import known_fields, known_zone
 from evfc.sources.sessions.options import Options
 from evfc.warehouse import Warehouse

@@ -11,8 +11,8 @@ from pathlib import Path
 from evfc.errors import InputError
 from evfc.files import write_atomically
 from evfc.home import Home
-from evfc.jobs.sessions_file import load_file, signature
-from evfc.jobs.sessions_report import FileReport
+from evfc.jobs.sessions.file import load_file, signature
+from evfc.jobs.sessions.report import FileReport
 from evfc.sources.sessions.options import Options
 from evfc.sources.sessions.tables import CutOffError
 

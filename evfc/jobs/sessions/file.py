@@ -10,8 +10,8 @@ import filelock
 
 from evfc.errors import InputError
 from evfc.home import Home
-from evfc.jobs.sessions_report import FileReport
-from evfc.jobs.sessions_store import store
+from evfc.jobs.sessions.report import FileReport
+from evfc.jobs.sessions.store import store
 from evfc.sources.sessions.options import Options
 from evfc.sources.sessions.reader import read_exports
 from evfc.warehouse import Warehouse, open_snapshot

@@ -4,7 +4,7 @@ from datetime import timedelta
 from typing import Any
 
 from evfc.errors import InputError
-from evfc.jobs.sessions_report import FileReport, Rejects
+from evfc.jobs.sessions.report import FileReport, Rejects
 from evfc.sources.sessions.limits import FASTEST_KW
 from evfc.sources.sessions.options import Options
 from evfc.sources.sessions.staging import Export

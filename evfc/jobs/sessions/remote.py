@@ -11,9 +11,9 @@ from pathlib import Path
 from evfc.errors import InputError, ServerDownError
 from evfc.files import checksum
 from evfc.home import Home
-from evfc.jobs.sessions_file import load_file, scratch_folder
-from evfc.jobs.sessions_inbox import Intake
-from evfc.jobs.sessions_report import FileReport
+from evfc.jobs.sessions.file import load_file, scratch_folder
+from evfc.jobs.sessions.inbox import Intake
+from evfc.jobs.sessions.report import FileReport
 from evfc.sources.remote.export import download_export
 from evfc.sources.remote.ocpi import download_pages
 from evfc.sources.sessions.options import Options

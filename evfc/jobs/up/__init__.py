@@ -16,7 +16,7 @@ import psutil
 from evfc.errors import EvfcError
 from evfc.home import Home
 from evfc.jobs import liveness
-from evfc.jobs.local_airflow import HOST, USER, LocalAirflow
+from evfc.jobs.up.local_airflow import HOST, USER, LocalAirflow
 from evfc.publish.document import Document
 from evfc.warehouse import Warehouse
 
