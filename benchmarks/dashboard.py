@@ -157,18 +157,7 @@ def measure() -> list[tuple[str, float]]:
 
 
 def rows(_folder: Path) -> list[Row]:
-    """For `make bench`."""
     return [
         Row(f"Dashboard: {page}", seconds, "the target", TARGET_SECONDS, most=1)
         for page, seconds in measure()
     ]
-
-
-def main() -> None:
-    print(f"Generated data. Median of {_REQUESTS} requests; the target is {TARGET_SECONDS} s.")
-    for page, seconds in measure():
-        print(f"{page:<24}{1000 * seconds:6.0f} ms{'  MISSED' * (seconds >= TARGET_SECONDS)}")
-
-
-if __name__ == "__main__":
-    main()

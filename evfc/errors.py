@@ -33,6 +33,12 @@ class InputError(EvfcError):
     """A file or a response that cannot be trusted."""
 
 
+class RefusedExportError(InputError):
+    """An export from the inbox was set aside."""
+
+    alert_kind = "refused_export"
+
+
 class TooLittleHistoryError(EvfcError):
     """Too few complete days to build scenarios from."""
 

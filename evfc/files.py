@@ -6,11 +6,14 @@ import io
 import os
 import shutil
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from evfc.errors import InputError
 
+DRAFT_SUFFIX = ".draft"
 _PACKAGE = Path(__file__).parent
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -39,14 +42,15 @@ def read_input(path: Path, *, max_bytes: int) -> bytes:
         raise InputError(f"Cannot read {path}: {error.strerror}.", "Check the path.") from error
 
 
-def write_atomically(path: Path, content: bytes, *, mode: int = 0o666) -> None:
+@contextmanager
+def _replacing(path: Path, mode: int = 0o666) -> Iterator[BinaryIO]:
     """Readers see the old content or the new, even after a crash or a power cut."""
     path.parent.mkdir(parents=True, exist_ok=True)
     # Hidden and without the final suffix, so that a watcher of *.csv never picks it up.
-    draft = path.with_name(f".{uuid.uuid4().hex}.draft")
+    draft = path.with_name(f".{uuid.uuid4().hex}{DRAFT_SUFFIX}")
     try:
         with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
-            file.write(content)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
@@ -59,26 +63,26 @@ def write_atomically(path: Path, content: bytes, *, mode: int = 0o666) -> None:
         os.close(folder)
 
 
+def write_atomically(path: Path, content: bytes, *, mode: int = 0o666) -> None:
+    with _replacing(path, mode) as file:
+        file.write(content)
+
+
+def clear_drafts(folder: Path) -> None:
+    """Removes what a killed writer left. Call it only where no other writer can be at work."""
+    for draft in folder.glob(f".*{DRAFT_SUFFIX}"):
+        draft.unlink()
+
+
 def copy_by_checksum(source: Path, folder: Path) -> str:
     """Copies a file of any size to folder/ab/abcd..., atomically, and returns that checksum."""
-    with source.open("rb") as file:
-        sha256 = hashlib.file_digest(file, "sha256").hexdigest()
-    path = folder / sha256[:2] / sha256
-    if not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_name(f".{uuid.uuid4().hex}.draft")
-        try:
-            shutil.copyfile(source, draft)
-            with draft.open("rb") as file:
-                os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-        parent = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(parent)
-        finally:
-            os.close(parent)
+    with source.open("rb") as original:
+        sha256 = hashlib.file_digest(original, "sha256").hexdigest()
+        path = folder / sha256[:2] / sha256
+        if not path.exists():
+            original.seek(0)
+            with _replacing(path) as copy:
+                shutil.copyfileobj(original, copy, 2**20)
     return sha256
 
 

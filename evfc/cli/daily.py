@@ -65,7 +65,7 @@ def bid(
     """Make and publish a bid. Default: the next day that is still open."""
     from evfc.jobs.bid import make_bid
     from evfc.jobs.delivery import deliver
-    from evfc.jobs.outbox import folder_of
+    from evfc.jobs.outbox import folder_of, standing_bid
 
     home, fleet = open_fleet(context, fleet)
     made = make_bid(home, fleet, day)
@@ -74,6 +74,11 @@ def bid(
     if made.kind == "live":
         for receipt in deliver(home, fleet):
             note(f"The webhook accepted {receipt.idempotency_key}.")
+    elif (standing := standing_bid(home, fleet, made.day)) and standing.kind == "live":
+        note(
+            f"This is only a replay. Live revision {standing.revision} stands for {made.day}, "
+            f"with {standing.total_mwh:,.3f} MWh, and is the bid that gets settled."
+        )
 
 
 @app.command()

@@ -92,9 +92,11 @@ def _too_small(best_mw: float, scenarios: Scenarios, market: MarketSettings) -> 
     needed_mw = market.min_mw
     if market.step_mw:
         needed_mw = max(math.ceil(needed_mw / market.step_mw - 1e-9), 1) * market.step_mw
+    real_time = " The revenue shown is from real time, which may not take so small a fleet either."
     times = math.ceil(10 * needed_mw / best_mw) / 10
     return (
         f"The bid is zero: the fleet can commit {best_mw:.3g} MW in its best hour, and the "
         f"market's minimum is {needed_mw:g} MW. It must be about "
         f"{times:,.{0 if times >= 10 else 1}f} times larger."
+        + (real_time if market.contract == "adjustable" else "")
     )

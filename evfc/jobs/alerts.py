@@ -49,7 +49,7 @@ def _subject(job: str, fleet: str | None) -> str:
 def record_failure(root: Path, job: str, fleet: str | None, error: object, now: datetime) -> None:
     """Failures that share a cause, such as a locked warehouse, make one problem between them."""
     shared_kind = error.alert_kind if isinstance(error, EvfcError) else None
-    is_of_fleet = shared_kind in (None, "too_little_history")
+    is_of_fleet = shared_kind not in ("warehouse", "settings")
     problem = Problem(
         kind=shared_kind or "job_failed",
         subject=_subject(job, fleet) if shared_kind is None else (fleet or "") * is_of_fleet,

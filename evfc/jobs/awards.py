@@ -53,6 +53,12 @@ def load_awards(home: Home, fleet: str, path: Path) -> AwardReport:
                 )
             if count < len(market_time.hours_of(day)) * len(directions):
                 warnings.append(f"{day} is listed in part: its other hours count as not awarded.")
+        warnings += [
+            f"{path.name} awards {over['award_mw']:g} MW at "
+            f"{market_time.spoken(over['hour_start'])}, but {over['bid_mw']:g} MW was bid. "
+            "Check that it is in MW and for this fleet."
+            for over in database.rows("awards/above_bid", fleet=fleet)
+        ]
         changed = [row["day"] for row in database.rows("awards/changed", fleet=fleet)]
         if changed:
             load = database.row(

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from evfc import __version__
 from evfc.errors import EvfcError, InputError, UsageError
+from evfc.files import DRAFT_SUFFIX
 from evfc.home import DEMO_MARKER, SETTINGS_FILE, WAREHOUSE_FILE, Home, locate, wall_clock
 from evfc.publish.document import Document, Instant
 from evfc.settings import Settings
@@ -75,7 +76,7 @@ def _copy_under_lock(home: Home, copy: Path) -> None:
 def _files(root: Path, names: tuple[str, ...]) -> Iterator[Path]:
     for name in names:
         for path in (root / name, *sorted((root / name).rglob("*"))):
-            if path.is_file() and not path.name.endswith(".draft"):
+            if path.is_file() and not path.name.endswith(DRAFT_SUFFIX):
                 yield path
 
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from evfc.errors import UsageError
 from evfc.home import Home
 from evfc.publish.document import Document
 from evfc.warehouse import Warehouse
@@ -30,7 +31,11 @@ def run_query(home: Home, query: str) -> QueryResult:
         while name in columns:
             name += "_"
         columns.append(name)
-    return QueryResult(columns=columns, rows=_plain(table.rename_columns(columns).to_pylist()))
+    try:
+        rows = table.rename_columns(columns).to_pylist()
+    except (OverflowError, ValueError) as error:
+        raise UsageError(f"A value cannot be shown: {error}.", "Cast it to VARCHAR.") from None
+    return QueryResult(columns=columns, rows=_plain(rows))
 
 
 def _plain(value: Any) -> Any:

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 from evfc import market_time
 from evfc.home import Home
 from evfc.jobs.coverage import coverage_warnings
+from evfc.jobs.sessions.inbox import REFUSED_FOLDER
 from evfc.publish.status import FleetStatus, LatestBid, Problem
 from evfc.warehouse import Database, Row
 
@@ -35,6 +36,7 @@ def check_fleet(home: Home, database: Database, fleet: str) -> tuple[FleetStatus
         warn_minutes = home.settings.alerts.warn_minutes
         problems += missing_bid(fleet, now, live[0]["day"] if live else None, warn_minutes)
     problems += _delivery_problems(home, database, fleet)
+    problems += _refused_exports(home, fleet)
     status = FleetStatus(
         fleet=fleet,
         last_price_day=history["last_price_day"],
@@ -99,6 +101,30 @@ def _data_problems(home: Home, fleet: str, history: Row, last_day: date) -> Iter
             fleet=fleet,
             message=f"The last day with complete sessions of fleet {fleet} is "
             f"{history['last_session_day']}, so bids use old data. Load the exports since then.",
+        )
+    # One quiet day is a snowstorm; two on end are more often a site that stopped reporting.
+    if {last_day, last_day - market_time.DAY} <= set(history["recent_low_days"]):
+        yield Problem(
+            kind="few_sessions",
+            subject=fleet,
+            fleet=fleet,
+            message=f"Fleet {fleet} has far fewer sessions than usual on "
+            f"{market_time.describe_days(history['recent_low_days'])}. Check that every site's "
+            "export is arriving.",
+        )
+
+
+def _refused_exports(home: Home, fleet: str) -> Iterator[Problem]:
+    folder = home.inbox(fleet) / REFUSED_FOLDER
+    names = sorted(path.name for path in folder.glob("*") if not path.name.endswith(".reason.txt"))
+    if names:
+        yield Problem(
+            kind="refused_export",
+            subject=fleet,
+            fleet=fleet,
+            message=f"Fleet {fleet} has refused exports in {folder}, each beside its reason: "
+            f"{', '.join(names[:5])}{' and more' * (len(names) > 5)}. Correct each and move it "
+            "back to the inbox, or delete it.",
         )
 
 

@@ -8,6 +8,7 @@ from datetime import date
 from pathlib import Path
 
 from evfc import market_time
+from evfc.files import clear_drafts
 from evfc.home import Home
 from evfc.publish.bid import Bid
 from evfc.warehouse import Database, Warehouse
@@ -30,6 +31,7 @@ def folder_of(home: Home, bid: Bid) -> Path:
 def publish(home: Home, database: Database, bid_id: int) -> Bid | None:
     """None if the deadline came first: that revision then never reaches the outbox."""
     bid = read_bid(database, bid_id)
+    clear_drafts(folder_of(home, bid))
     is_frozen = bid.kind == "live" and home.now() >= market_time.deadline(bid.day)
     if is_frozen and not bid.is_in(folder_of(home, bid)):
         return None

@@ -28,6 +28,8 @@ class Evidence:
     # How many days older than it could be the newest scenario is, and what holds it back.
     days_behind: int
     late_source: str
+    # Days of the last week with far fewer sessions than usual.
+    low_days: list[date]
     # The parameters of sql/scenarios/inputs.sql.
     span: Row
 
@@ -96,6 +98,7 @@ def _evidence(
         else _assemble(database, terms, day),
         days_behind=(last_day - history["last_complete_day"]).days,
         late_source=" and ".join(name for name, last in sources.items() if last < last_day),
+        low_days=history["recent_low_days"],
         span=span,
     )
 
@@ -112,9 +115,13 @@ def plan_day(evidence: Evidence, terms: Terms) -> Plan:
         )
         return replace(stale_plan(evidence.scenarios, terms), warnings=(warning,))
     plan = make_plan(evidence.scenarios, terms)
-    if evidence.days_behind:
-        return replace(plan, warnings=(f"{behind}, so this bid uses older data.", *plan.warnings))
-    return plan
+    warnings = [f"{behind}, so this bid uses older data."] if evidence.days_behind else []
+    if evidence.low_days:
+        warnings.append(
+            f"This bid learnt from {market_time.describe_days(evidence.low_days)}, with far fewer "
+            "sessions than usual. If an export is incomplete, load it again and bid again."
+        )
+    return replace(plan, warnings=(*warnings, *plan.warnings))
 
 
 def _require_history(history: Row, terms: Terms, fleet: str, day: date, last_day: date) -> None:

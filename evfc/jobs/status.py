@@ -40,10 +40,6 @@ def check_status(home: Home, *, only: str | None = None, is_inside_airflow: bool
         if is_inside_airflow
         else liveness.check_scheduler(home.root, home.settings.alerts.health_url, now)
     )
-    by_cause: dict[str, Problem] = {}
-    for problem in (*stopped, *problems, *alerts.failed_jobs(home.root, now)):
-        if problem.fleet is None or problem.fleet in names:
-            by_cause.setdefault(problem.cause, problem)
     day = market_time.next_open_day(now)
     return Status(
         checked_at=now,
@@ -52,8 +48,19 @@ def check_status(home: Home, *, only: str | None = None, is_inside_airflow: bool
         next_deadline=market_time.deadline(day),
         scheduler=scheduler,
         fleets=fleets,
-        problems=list(by_cause.values()),
+        problems=with_failed_jobs(home.root, [*stopped, *problems], names, now),
     )
+
+
+def with_failed_jobs(
+    root: Path, problems: list[Problem], fleets: list[str], now: datetime
+) -> list[Problem]:
+    """One problem for each cause that concerns these fleets."""
+    by_cause: dict[str, Problem] = {}
+    for problem in (*problems, *alerts.failed_jobs(root, now)):
+        if problem.fleet is None or problem.fleet in fleets:
+            by_cause.setdefault(problem.cause, problem)
+    return list(by_cause.values())
 
 
 def missing_from_outbox(

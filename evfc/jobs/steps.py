@@ -9,13 +9,14 @@ from datetime import date, datetime
 from typing import Any
 
 from evfc import market_time
-from evfc.errors import EvfcError, InputError, TransientError, UsageError
+from evfc.errors import EvfcError, InputError, RefusedExportError, TransientError, UsageError
 from evfc.home import Home
 from evfc.jobs import backfill as backfills
 from evfc.jobs import ingest, prices, sessions
 from evfc.jobs.bid import make_bid
 from evfc.jobs.delivery import deliver as deliver_bids
 from evfc.jobs.reconcile import reconcile_day, reconcile_due
+from evfc.jobs.sessions.inbox import REFUSED_FOLDER
 from evfc.sources.nyiso import Market
 
 # An older day that NYISO lacks is a hole in its archive, which no retry will fill.
@@ -93,7 +94,11 @@ def fetch_prices(home: Home, run: Run) -> Done:
 def fetch_sessions(home: Home, run: Run) -> Done:
     report = ingest.catch_up_sessions(home, _fleet(home, run))
     if report.failures:
-        raise EvfcError(sessions.summary(report), " ".join(report.failures))
+        # The watch names a file that is set aside for as long as it is there, under this alert.
+        folder = home.inbox(report.fleet) / REFUSED_FOLDER
+        is_set_aside = all(str(folder) in failure for failure in report.failures)
+        error = RefusedExportError if is_set_aside else EvfcError
+        raise error(sessions.summary(report), " ".join(report.failures))
     return Done("\n".join([sessions.summary(report), *report.warnings]))
 
 

@@ -1,9 +1,10 @@
 """A bid as it is published: one JSON file and one CSV file for each delivery day."""
 
 import json
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from pydantic import Json, computed_field
 
@@ -34,6 +35,31 @@ class MarketHour(Document):
     @property
     def hour_label(self) -> str:
         return market_time.hour_label(self.hour_start)
+
+
+class _Day(Protocol):
+    @property
+    def hours(self) -> Sequence[MarketHour]: ...
+
+    @property
+    def is_generated(self) -> bool: ...
+
+
+def hourly_csv(day: _Day, of_day: Sequence[str], of_hour: Sequence[str]) -> bytes:
+    """A row for each hour, with the named fields of the day and of the hour."""
+    return csv_bytes(
+        (*of_day, "hour_start", "hour_label", *of_hour, "is_generated"),
+        (
+            (
+                *(getattr(day, name) for name in of_day),
+                market_time.iso(hour.hour_start),
+                hour.hour_label,
+                *(getattr(hour, name) for name in of_hour),
+                day.is_generated,
+            )
+            for hour in day.hours
+        ),
+    )
 
 
 class BidHour(MarketHour):
@@ -96,19 +122,8 @@ class Bid(Document):
 
     def csv_bytes(self) -> bytes:
         of_day = ("fleet", "day", "kind", "revision")
-        of_hour = ("hour_label", "direction", "bid_mw", "offer_price", "movement_price")
-        return csv_bytes(
-            (*of_day, "hour_start", *of_hour, "is_generated"),
-            (
-                (
-                    *(getattr(self, name) for name in of_day),
-                    market_time.iso(hour.hour_start),
-                    *(getattr(hour, name) for name in of_hour),
-                    self.is_generated,
-                )
-                for hour in self.hours
-            ),
-        )
+        of_hour = ("direction", "bid_mw", "offer_price", "movement_price")
+        return hourly_csv(self, of_day, of_hour)
 
     def write(self, folder: Path) -> None:
         """The JSON file goes first: once it is in place, the revision counts as published."""

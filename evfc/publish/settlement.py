@@ -8,9 +8,8 @@ from typing import Literal
 
 from pydantic import computed_field
 
-from evfc import market_time
-from evfc.files import csv_bytes, write_atomically
-from evfc.publish.bid import BidKind, MarketHour
+from evfc.files import write_atomically
+from evfc.publish.bid import BidKind, MarketHour, hourly_csv
 from evfc.publish.document import GENERATED_NOTICE, Document, Instant, Money, dollars
 from evfc.settings.market import SPLIT_WARNING
 
@@ -52,6 +51,7 @@ class Settlement(Totals):
     settled_at: Instant
     waiting_for: list[str]
     has_real_awards: bool
+    has_few_sessions: bool
     hours: list[SettlementHour]
 
     @computed_field  # type: ignore[prop-decorator]
@@ -60,6 +60,17 @@ class Settlement(Totals):
         warnings = []
         if self.waiting_for:
             warnings.append(f"Provisional: waiting for complete {' and '.join(self.waiting_for)}.")
+        if self.has_few_sessions:
+            warnings.append(
+                f"{self.day} has far fewer sessions than usual. If its export is incomplete, load "
+                "it again and the day is settled again."
+            )
+        if over := [hour for hour in self.hours if (hour.award_mw or 0) > hour.bid_mw + 1e-6]:
+            warnings.append(
+                f"The award exceeds the bid in {len(over)} of the hours of {self.day}, as with "
+                f"{over[0].award_mw:g} MW against {over[0].bid_mw:g} at {over[0].hour_label}. "
+                "Check the award file."
+            )
         if self.hours[0].direction != "both":
             warnings.append(SPLIT_WARNING)
         return warnings
@@ -74,19 +85,8 @@ class Settlement(Totals):
 
     def csv_bytes(self) -> bytes:
         of_day = ("fleet", "day", "kind", "status", "revision")
-        of_hour = ("hour_label", *list(SettlementHour.model_fields)[1:])
-        return csv_bytes(
-            (*of_day, "hour_start", *of_hour, "is_generated"),
-            (
-                (
-                    *(getattr(self, name) for name in of_day),
-                    market_time.iso(hour.hour_start),
-                    *(getattr(hour, name) for name in of_hour),
-                    self.is_generated,
-                )
-                for hour in self.hours
-            ),
-        )
+        of_hour = [name for name in SettlementHour.model_fields if name != "hour_start"]
+        return hourly_csv(self, of_day, of_hour)
 
     def write(self, folder: Path) -> None:
         write_atomically(folder / f"{self.day}.json", self.json_bytes())
@@ -123,6 +123,7 @@ class Settlements(Totals):
                 *([GENERATED_NOTICE] if self.is_generated else []),
                 f"Fleet {self.fleet}: {len(self.days)} days settled, net {dollars(self.net)}.",
                 *(day.headline for day in self.days[-10:]),
+                *dict.fromkeys(warning for day in self.days for warning in day.warnings),
                 *self.failures,
             ]
         )

@@ -13,13 +13,30 @@ FROM incoming_prices
 GROUP BY day;
 
 CREATE OR REPLACE TEMP TABLE price_pairs AS
-WITH unseen_days AS (
+WITH last_sources AS (
+    SELECT
+        hours.day,
+        arg_max(loads.file_name, loads.load_id) AS file_name
+    FROM price_hour_versions AS hours
+    INNER JOIN loads ON hours.load_id = loads.load_id
+    WHERE hours.market = $market
+    GROUP BY hours.day
+),
+
+-- A content seen before is an old copy, unless the server's own file has gone back to it. Only
+-- downloads have a folder in their name.
+unseen_days AS (
     SELECT incoming_contents.day
     FROM incoming_contents
-    WHERE $force OR NOT EXISTS (
-        SELECT 1 FROM price_day_contents AS seen
-        WHERE seen.market = $market AND seen.fingerprint = incoming_contents.fingerprint
-    )
+    INNER JOIN incoming_files ON incoming_contents.file_number = incoming_files.file_number
+    LEFT JOIN last_sources ON incoming_contents.day = last_sources.day
+    WHERE
+        $force
+        OR (incoming_files.file_name = last_sources.file_name AND last_sources.file_name LIKE '%/%')
+        OR NOT EXISTS (
+            SELECT 1 FROM price_day_contents AS seen
+            WHERE seen.market = $market AND seen.fingerprint = incoming_contents.fingerprint
+        )
 ),
 
 incoming AS (

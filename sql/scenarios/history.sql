@@ -30,8 +30,8 @@ FROM chosen
 GROUP BY day, hour_start
 HAVING count(*) = 2;
 
--- history_days: one row for each day that has complete prices, complete sessions or both. Cars stay over
--- midnight, so a day's sessions also need the next day covered, and no hole the day before.
+-- history_days: one row for each day that has complete prices, complete sessions or both. Cars
+-- stay over midnight, so a day's sessions also need the next day, and no hole the day before.
 CREATE OR REPLACE TEMP TABLE history_days AS
 WITH priced AS (
     SELECT day
@@ -66,5 +66,12 @@ SELECT
     count(*) FILTER (WHERE has_prices AND has_sessions) AS complete_days,
     max(day) FILTER (WHERE has_prices) AS last_price_day,
     max(day) FILTER (WHERE has_sessions) AS last_session_day,
-    max(day) FILTER (WHERE has_prices AND has_sessions) AS last_complete_day
+    max(day) FILTER (WHERE has_prices AND has_sessions) AS last_complete_day,
+    (
+        SELECT coalesce(list(coverage_days.day ORDER BY coverage_days.day), [])
+        FROM coverage_days
+        WHERE
+            coverage_days.status = 'low'
+            AND coverage_days.day BETWEEN $last_day::DATE - 6 AND $last_day
+    ) AS recent_low_days
 FROM history_days;

@@ -18,6 +18,11 @@ covered AS (
     WHERE is_covered
 ),
 
+low_days AS (
+    SELECT day FROM coverage_days
+    WHERE status = 'low'
+),
+
 holes AS (
     SELECT day FROM coverage_days
     WHERE NOT is_covered
@@ -50,7 +55,8 @@ SELECT
     AND hours.day + 1 IN (SELECT covered.day FROM covered)
     AND hours.day - 1 NOT IN (SELECT holes.day FROM holes)
     AND coalesce(hours.hour_start + INTERVAL 1 HOUR <= still_plugged_in.since, TRUE)
-        AS is_capacity_final
+        AS is_capacity_final,
+    hours.day IN (SELECT low_days.day FROM low_days) AS has_few_sessions
 FROM hours
 CROSS JOIN still_plugged_in
 LEFT JOIN price_hours ON hours.hour_start = price_hours.hour_start;

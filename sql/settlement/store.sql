@@ -39,8 +39,11 @@ SELECT
     balancing,
     payout,
     coalesce(gross - payout, gross, -payout) AS net,
-    round(expected_net, 2) AS expected_net
-FROM paid;
+    -- Rounded as a running total, so that the day's figure is the one that the bid gave.
+    round(sum(expected_net) OVER so_far, 2)
+    - round(sum(expected_net) OVER so_far - expected_net, 2) AS expected_net
+FROM paid
+WINDOW so_far AS (ORDER BY hour_start, direction);
 
 CREATE OR REPLACE TEMP TABLE new_settlement AS
 WITH gaps AS (
@@ -50,7 +53,8 @@ WITH gaps AS (
             if(count(rt_price) < count(*), ['real-time prices'], []),
             if(bool_and(is_capacity_final), [], ['sessions'])
         ) AS waiting_for,
-        bool_or(has_real_award) AS has_real_awards
+        bool_or(has_real_award) AS has_real_awards,
+        bool_or(has_few_sessions) AS has_few_sessions
     FROM settlement_lines
 ),
 
@@ -83,7 +87,7 @@ SELECT
     if(len(gaps.waiting_for) = 0, 'final', 'provisional') AS status,
     gaps.*,
     totals.* EXCLUDE (all_lines),
-    md5(($bid_id, gaps.waiting_for, gaps.has_real_awards, totals.all_lines)::VARCHAR) AS fingerprint
+    md5(($bid_id, gaps, totals.all_lines)::VARCHAR) AS fingerprint
 FROM gaps
 CROSS JOIN totals
 CROSS JOIN earlier;

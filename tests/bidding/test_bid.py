@@ -140,6 +140,7 @@ def test_a_live_bid_is_revised_only_when_it_changes_and_is_frozen_at_the_deadlin
     assert {path.name: path.read_bytes() for path in home.outbox("main").iterdir()} == frozen
     assert (home.replays("main") / "2019-05-30.csv").exists()
     assert query(home, "SELECT kind, revision FROM standing_bids") == [("live", 2)]
+    assert "Live revision 2 stands" in evfc(home, "bid", DAY).stderr
     assert make_bid(home, "main").day == DAY + timedelta(days=1)
 
 

@@ -62,7 +62,8 @@ def test_every_line_is_right_and_all_add_up_to_the_cent(tmp_path, day, hours, ma
         assert line.shortfall_mw == pytest.approx(max(offered.bid_mw - mw, 0), abs=1e-9)
     assert settled.shortfall_mwh > 0
     assert money(settled) == tuple(map(sum, zip(*map(money, settled.hours), strict=True)))
-    assert float(settled.expected_net) == pytest.approx(bid.expected_revenue, abs=hours * 0.005)
+    assert settled.expected_net == oracle.cents(bid.expected_revenue)
+    assert settled.expected_net == sum(line.expected_net for line in settled.hours)
 
     folder = home.reports / "main" / "reconciliation"
     with (folder / f"{day}.csv").open() as file:
@@ -138,7 +139,9 @@ def test_real_awards_replace_assumed_ones(home):
     for award in (0.5, 0.2):
         path.write_text(f"hour_start,award_mw\n2019-05-30T14:00:00-04:00,{award}\n")
         assert evfc_json(home, "awards", "load", path)["changed_days"] == ["2019-05-30"]
-    assert load_awards(home, "main", path).changed_days == []
+    again = load_awards(home, "main", path)
+    assert again.changed_days == []
+    assert "awards 0.2 MW at 2019-05-30 14:00 EDT" in again.warnings[-1]
 
     settled = evfc_json(home, "reconcile")
     assert [hour["award_mw"] for hour in settled["hours"]] == [0] * 14 + [0.2] + [0] * 9
@@ -146,6 +149,7 @@ def test_real_awards_replace_assumed_ones(home):
         oracle.cents(0.2 * WORLD.da[new_york("2019-05-30 14:00")])
     )
     assert (settled["status"], settled["days"][0]["has_real_awards"]) == ("final", True)
+    assert "exceeds the bid in 1 of" in settled["days"][0]["warnings"][0]
 
 
 @pytest.mark.parametrize(

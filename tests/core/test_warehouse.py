@@ -105,6 +105,7 @@ def test_sql_prints_rows_in_new_york_time(home):
         "COPY sessions TO '{root}/out.csv'",
         "SELECT * FROM read_text('{root}/evfc.toml')",
         "SELECT nonsense",
+        "SELECT 'infinity'::TIMESTAMPTZ",
     ],
 )
 def test_sql_only_reads_the_warehouse(home, sql):

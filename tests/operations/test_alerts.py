@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from evfc.errors import ServerDownError, TransientError, WarehouseBusyError
+from evfc.errors import EvfcError, ServerDownError, TransientError, WarehouseBusyError
 from evfc.jobs import alerts, steps
 from evfc.jobs.bid import make_bid
 from evfc.jobs.reconcile import reconcile_due
@@ -166,3 +166,28 @@ def test_status_command_asks_airflow_and_exits_1_when_someone_must_act(tmp_path,
     assert kinds == {"too_little_history"} | (
         {"scheduler_stopped"} if health == "unhealthy" else set()
     )
+
+
+def test_half_a_fleet_going_quiet_is_an_alert_and_marks_the_bid_and_the_books(tmp_path):
+    world, turn = World.generate("2019-04-01", "2019-05-30", cars=90), new_york("2019-05-24 00:00")
+    world.sessions = [s for n, s in enumerate(world.sessions) if s[0] < turn or n % 3 == 0]
+    home = start(tmp_path, now="2019-05-28 03:00", world=world)
+    assert "2019-05-24 to 2019-05-26, with far fewer" in make_bid(home, "main").warnings[0]
+    assert news(home) == ["few_sessions:main"]
+    make_bid(home, "main", date(2019, 5, 25))
+    assert "far fewer sessions" in reconcile_due(home, "main").days[0].warnings[0]
+
+
+def test_a_refused_export_is_one_alert_for_as_long_as_it_is_set_aside(tmp_path):
+    home = start(tmp_path, paper_settings(rest="[fleets.main]\ninbox_quiet_seconds = 0"))
+    home.inbox("main").mkdir(parents=True, exist_ok=True)
+    (home.inbox("main") / "odd.csv").write_text("colour,size\nred,1\n")
+    heard = []
+    with pytest.raises(EvfcError) as refusal:
+        steps.fetch_sessions(home, steps.Run())
+    report_failure(home.root, "sessions", "main", refusal.value, {"test": heard.append}, home.now())
+    alerts.record_success(home.root, "sessions", "main")
+    assert [problem.cause for problem in heard] + news(home) == ["refused_export:main"]
+    assert "odd.csv" in check_status(home).problems[0].message
+    (home.inbox("main") / "refused" / "odd.csv").unlink()
+    assert check_status(home).is_ok

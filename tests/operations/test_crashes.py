@@ -112,6 +112,7 @@ def test_kill_9_at_50_seeded_points(tmp_path):
         crashes.JOBS[job](home)
         assert outcome(home) == expected[job], (job, kill_at)
         assert revisions_in_outbox(home) == standing_revision(home)
+        assert len(list(home.outbox("main").iterdir())) == 2
         shutil.rmtree(root)
 
 

@@ -107,3 +107,15 @@ def test_the_scheduled_ingest_catches_up_and_picks_up_corrections(tmp_path):
         catch_up_prices(home, Market.REAL_TIME)
     assert days_stored(home, "rt_price") == days_from(date(2019, 4, 21), date(2019, 5, 24))
     assert query(home, "SELECT hour_start FROM price_hours WHERE rt_price = 500") == [(hour,)]
+
+
+def test_a_correction_that_the_server_takes_back_is_taken_back(tmp_path):
+    world = World.generate("2019-05-01", "2019-05-01", cars=0)
+    hour, seen = min(world.rt), []
+    with serve(nyiso_server(world, Clock("2019-07-01 00:00"))) as server:
+        home = make_home(tmp_path, base_url=server.url)
+        for price in (7, 500, 7):
+            world.rt[hour] = price
+            fetch_prices(home, MAY_1, MAY_1)
+            seen += query(home, "SELECT arg_min(rt_price, hour_start) FROM price_hours")
+    assert seen == [(7,), (500,), (7,)]

@@ -9,10 +9,10 @@ from evfc.dashboard.hour_charts import forecast_charts
 from evfc.dashboard.refusals import RefusalError
 from evfc.dashboard.visit import Page, Visit
 from evfc.errors import EvfcError
-from evfc.jobs import alerts, liveness
+from evfc.jobs import liveness
 from evfc.jobs.fleet_checks import check_fleet
 from evfc.jobs.outbox import read_bid
-from evfc.jobs.status import missing_from_outbox
+from evfc.jobs.status import missing_from_outbox, with_failed_jobs
 from evfc.market_time import DAY
 from evfc.publish.status import Problem
 from evfc.warehouse import Row
@@ -99,11 +99,7 @@ def _with_airflow(visit: Visit, problems: list[Problem]) -> tuple[str, list[Prob
     """The list that `evfc status` gives. The empty address skips its call to this very server."""
     root = visit.home.root
     scheduler, stopped = liveness.check_scheduler(root, "", visit.now)
-    by_cause: dict[str, Problem] = {}
-    for problem in (*stopped, *problems, *alerts.failed_jobs(root, visit.now)):
-        if problem.fleet in (None, visit.fleet):
-            by_cause.setdefault(problem.cause, problem)
-    return scheduler, list(by_cause.values())
+    return scheduler, with_failed_jobs(root, [*stopped, *problems], [visit.fleet], visit.now)
 
 
 def _without_warehouse(visit: Visit, open_day: date) -> list[str]:

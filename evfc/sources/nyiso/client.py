@@ -1,7 +1,7 @@
 """Downloads a range of days from NYISO's public file server."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from itertools import groupby
 
@@ -58,7 +58,7 @@ def fetch(
         for file in [] if content is None else read_prices(name, content, now):
             if file.market is not market:
                 raise InputError(f"{name} holds {file.market.label} prices.", "Try again later.")
-            fetched.files.append(file.only(wanted))
+            fetched.files.append(replace(file.only(wanted), name=f"{market.report}/{name}"))
             absent.difference_update(file.days & wanted)
 
     def is_due(day: date) -> bool:

@@ -25,6 +25,7 @@ CREATE TABLE settlements (
     status VARCHAR NOT NULL CHECK (status IN ('provisional', 'final')),
     waiting_for VARCHAR[] NOT NULL,
     has_real_awards BOOLEAN NOT NULL,
+    has_few_sessions BOOLEAN NOT NULL,
     da_revenue DECIMAL(18, 2) NOT NULL,
     balancing DECIMAL(18, 2) NOT NULL,
     payout DECIMAL(18, 2) NOT NULL,
