@@ -1,7 +1,4 @@
-"""Times each page of the dashboard in Airflow's API server, over three generated years.
-
-python -m benchmarks.dashboard
-"""
+"""Times each page of the dashboard in Airflow's API server, over three generated years."""
 
 import statistics
 import tempfile
@@ -89,6 +86,7 @@ FROM hours, range(1, 4) AS revisions (r) WHERE is_over ORDER BY ALL;
 INSERT INTO settlements
 SELECT settlement_id, 'main', day, settlement_id - 3 * n AS revision, 2 * n + 2, day_start(day + 1),
     if(revision = 3, 'final', 'provisional'), if(revision = 3, [], ['sessions']), FALSE,
+    FALSE,
     total_sold, total_balanced, total_paid, total_net, total_expected, total_short, 'generated', 0
 FROM (
     SELECT settlement_id, sum(da_revenue) AS total_sold, sum(balancing) AS total_balanced,
