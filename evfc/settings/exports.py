@@ -16,6 +16,7 @@ MapField = Literal[
     "energy_kwh",
     "energy_wh",
     "session_id",
+    "site",
     "charger_id",
     "port",
     "charger_kw",

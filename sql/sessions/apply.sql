@@ -79,7 +79,8 @@ SELECT
     changes.line,
     changes.reason,
     format(
-        '{:.3f} kWh from {} to {}', changes.energy_kwh, changes.plug_in, changes.unplug
+        '{:.3f} kWh from {} to {}, {} time', changes.energy_kwh,
+        timezone($zone, changes.plug_in), timezone($zone, changes.unplug), $zone
     ) AS detail
 FROM changes
 INNER JOIN loads ON changes.load_id = loads.load_id
@@ -132,7 +133,17 @@ SELECT
 FROM net_moves
 GROUP BY plug_in_hour, unplug_hour, known_hour;
 
--- One row: the new rows that look like retries, but have no charger to prove it.
-SELECT count(*) - count(DISTINCT row(plug_in, unplug, energy_kwh)) AS twins
-FROM changes
-WHERE is_new AND reason IS NULL AND charger_id IS NULL AND energy_kwh > 0;
+-- One row: the new rows that are alike with no port to tell retries from cars, by how they counted.
+WITH alike AS (
+    SELECT
+        count(*) AS row_count,
+        count(*) FILTER (WHERE reason IS NULL) AS counted
+    FROM changes
+    WHERE is_new AND (charger_id IS NULL OR port IS NULL) AND energy_kwh > 0
+    GROUP BY plug_in, unplug, energy_kwh, charger_id, port
+)
+
+SELECT
+    coalesce(sum(counted - 1) FILTER (WHERE counted > 1), 0)::BIGINT AS twins,
+    coalesce(sum(row_count - 1) FILTER (WHERE counted = 1), 0)::BIGINT AS retries
+FROM alike;

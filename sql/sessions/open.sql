@@ -58,7 +58,11 @@ SELECT
 FROM running
 INNER JOIN ended ON running.session_id = ended.session_id
 WHERE
-    coalesce(running.charger_id = ended.charger_id, TRUE)
+    coalesce(
+        running.charger_id IN (ended.charger_id, split_part(ended.charger_id, ' @ ', 1))
+        OR split_part(running.charger_id, ' @ ', 1) = ended.charger_id,
+        TRUE
+    )
     AND NOT running.is_nameless
     AND running.plug_in BETWEEN ended.plug_in - INTERVAL 1 HOUR AND ended.unplug
 UNION
@@ -69,7 +73,11 @@ SELECT
 FROM running
 INNER JOIN ended ON running.plug_in = ended.plug_in
 WHERE
-    coalesce(running.charger_id = ended.charger_id, TRUE)
+    coalesce(
+        running.charger_id IN (ended.charger_id, split_part(ended.charger_id, ' @ ', 1))
+        OR split_part(running.charger_id, ' @ ', 1) = ended.charger_id,
+        TRUE
+    )
     AND coalesce(running.port = ended.port, TRUE)
     AND (running.is_nameless OR ended.session_id IS NULL OR running.charger_id = ended.charger_id)
 UNION

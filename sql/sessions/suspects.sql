@@ -35,6 +35,18 @@ shared_times AS (
     HAVING count(*) > 1
 ),
 
+-- A spreadsheet drops the seconds. Only rows of different loads are compared in this way.
+shared_minutes AS (
+    SELECT
+        hash(
+            epoch_us(plug_in) // 60000000, epoch_us(unplug) // 60000000 + 1, round(energy_kwh, 3)
+        ) AS key
+    FROM candidates
+    WHERE (SELECT NOT bool_and(stored.is_new) FROM candidates AS stored)
+    GROUP BY key
+    HAVING min(load_id) != max(load_id)
+),
+
 shared_starts AS (
     SELECT hash(charger_id, plug_in) AS key
     FROM candidates
@@ -66,6 +78,10 @@ WHERE
     OR hash(epoch_us(candidates.plug_in), epoch_us(candidates.unplug) + 1) IN (
         SELECT shared_times.key FROM shared_times
     )
+    OR hash(
+        epoch_us(candidates.plug_in) // 60000000, epoch_us(candidates.unplug) // 60000000 + 1,
+        round(candidates.energy_kwh, 3)
+    ) IN (SELECT shared_minutes.key FROM shared_minutes)
     OR hash(candidates.charger_id, candidates.plug_in) IN (
         SELECT shared_starts.key FROM shared_starts
     )
@@ -87,6 +103,7 @@ WITH named AS (
     SELECT
         suspects.*,
         exports.has_row_numbers,
+        split_part(suspects.charger_id, ' @ ', 1) AS bare_charger,
         epoch_us(suspects.plug_in) // (8 * 86400000000) AS period
     FROM suspects
     INNER JOIN session_exports AS exports ON suspects.load_id = exports.load_id
@@ -113,7 +130,18 @@ INNER JOIN named AS other ON one.session_id = other.session_id AND one.near_peri
 WHERE
     one.row_key != other.row_key
     AND CASE
-        WHEN one.charger_id != other.charger_id OR one.port != other.port
+        -- A copy that has only lost its seconds corrects nothing.
+        WHEN
+            one.load_id != other.load_id AND one.energy_kwh = other.energy_kwh
+            AND (one.plug_in, one.unplug) != (other.plug_in, other.unplug)
+            AND epoch_us(one.plug_in) // 60000000 = epoch_us(other.plug_in) // 60000000
+            AND epoch_us(one.unplug) // 60000000 = epoch_us(other.unplug) // 60000000
+            THEN FALSE
+        WHEN
+            one.port != other.port OR (
+                one.charger_id NOT IN (other.charger_id, other.bare_charger)
+                AND one.bare_charger != other.charger_id
+            )
             -- Renamed between two exports.
             THEN
                 one.load_id != other.load_id AND one.plug_in = other.plug_in

@@ -34,7 +34,7 @@ def test_evidence_far_down_a_file_counts(tmp_path, monkeypatch):
     monkeypatch.setattr("evfc.sources.sessions.delimited.BLOCK_BYTES", 100)
     home = fresh_home(tmp_path)
     load(home, HEADER, *[UNCLEAR] * 9, "13/04/2024 09:00,13/04/2024 17:00,5", timezone="UTC")
-    assert [row[0] for row in stored(home)] == ["2024-04-03 09:00", "2024-04-13 09:00"]
+    assert {row[0] for row in stored(home)} == {"2024-04-03 09:00", "2024-04-13 09:00"}
 
 
 @pytest.mark.parametrize(

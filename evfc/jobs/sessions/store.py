@@ -1,10 +1,12 @@
 """Merging one read export into the warehouse. The rules are in sql/sessions."""
 
+from collections import Counter
 from datetime import timedelta
 from typing import Any
 
 from evfc.errors import InputError
 from evfc.jobs.sessions.report import FileReport, Rejects
+from evfc.jobs.sessions.shift import check_shift
 from evfc.sources.sessions.limits import FASTEST_KW
 from evfc.sources.sessions.options import Options
 from evfc.sources.sessions.staging import Export
@@ -32,6 +34,7 @@ def store(
         return _report(database, export, earlier["load_id"], [])
 
     given |= {"file_name": export.name, "withdrawn_id": earlier["load_id"] if earlier else None}
+    shift_warnings = check_shift(database, export, fleet, given["withdrawn_id"])
     given |= database.row(
         "loads/add",
         **given,
@@ -53,7 +56,9 @@ def store(
         has_credits=export.credits > 0,
         slice_rows=SLICE_ROWS,
     )
-    twins = sum(_merge(database, export, given | bounds) for bounds in slices)
+    alike: Counter[str] = Counter()
+    for bounds in slices:
+        alike.update(_merge(database, export, given | bounds | {"zone": options.timezone}))
     database.run(
         "sessions/open",
         **given,
@@ -70,10 +75,17 @@ def store(
             f"{outranked:,} rows differ from a newer row of the same session, which stands. "
             "If this file corrects a newer export, load it with --correction."
         )
-    if twins:
+    warnings += shift_warnings
+    if alike["twins"]:
         warnings.append(
-            f"{twins:,} sessions have the times and energy of another but their own id, and are "
-            "counted. If they are retries, export the charger's id too."
+            f"{alike['twins']:,} sessions have the times and energy of another, and are counted "
+            "as other cars. If they are retries, export the charger's id and port too."
+        )
+    if alike["retries"] > max(2, export.ended / 4):
+        warnings.append(
+            f"{alike['retries']:,} of its {export.rows:,} rows have the times and energy of "
+            "another, and are left out as retries. If they are other cars, export the charger's "
+            "id and port too."
         )
     report = _report(database, export, given["load_id"], warnings, **outcome)
     # A short export may well clash with stored sessions, which is no sign of a misread.
@@ -88,7 +100,7 @@ def store(
     return report
 
 
-def _merge(database: Database, export: Export, given: dict[str, Any]) -> int:
+def _merge(database: Database, export: Export, given: dict[str, Any]) -> dict[str, int]:
     given |= {
         "fastest_kw": FASTEST_KW,
         "ended_count": export.ended,
@@ -98,7 +110,7 @@ def _merge(database: Database, export: Export, given: dict[str, Any]) -> int:
     given |= database.row("sessions/context", **given)
     for step in ("suspects", "repeats", "verdicts"):
         database.run(f"sessions/{step}", **given)
-    return int(database.row("sessions/apply", **given)["twins"])
+    return database.row("sessions/apply", **given)
 
 
 def _report(

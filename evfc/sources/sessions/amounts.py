@@ -23,6 +23,8 @@ _KWH_IN = {"kwh": 1.0, "wh": 0.001, "mwh": 1000.0}
 _UNIT_NAMES = {1.0: "kWh", 0.001: "Wh", 1000.0: "MWh"}
 # A fleet's middle session. The range is under a thousandfold, so only one unit can fit it.
 _USUAL_KWH = (0.3, 250.0)
+# A middle value between the two is as likely a bus's kWh as a car's Wh.
+_LEAST_UNSTATED_WH = 1000
 # Likewise for its stay, in each unit that a bare number could have.
 _USUAL_STAY = {"hours": (0.25, 14), "minutes": (45, 900), "seconds": (1800, 86400)}
 
@@ -119,6 +121,10 @@ def choose_energy(chooser: Chooser, hours: Floats, is_typed: bool) -> Energy:
             return (
                 energy(0.001) if fitting or not is_plausible(1.0) else _refuse_unit(chooser, column)
             )
+        if len(fitting) == 1 and fitting[0].total.scale < 1:
+            kwh = fitting[0].read(sample)[0]
+            if np.median(kwh[kwh > 0]) < _LEAST_UNSTATED_WH * _KWH_IN["wh"]:
+                return _refuse_unit(chooser, column)
         if fitting:
             return fitting[0] if len(fitting) == 1 else _either(chooser, column, fitting)
     return _refuse_unit(chooser, column)

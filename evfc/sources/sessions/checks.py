@@ -1,5 +1,8 @@
 """Reading a block of rows, and telling ended sessions from open ones, credits and bad rows."""
 
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -30,6 +33,10 @@ def check_block(block: Block, layout: Layout, now: float) -> tuple[pa.Table, pa.
         texts["port"] = pc.coalesce(
             pc.binary_join_element_wise(texts["evse"], texts["port"], "/"), texts["port"]
         )
+    for place in ("station", "site"):
+        if layout.texts[place] is not None:
+            placed = pc.binary_join_element_wise(texts["charger_id"], texts[place], " @ ")
+            texts["charger_id"] = pc.coalesce(placed, texts["charger_id"])
     is_credit = flags(texts["cancels"].is_valid())
     is_open = stay.lacks_unplug | _is_running(texts["status"], stay.lacks_unplug)
     is_ended = ~is_open & ~is_credit
@@ -86,7 +93,10 @@ def check_block(block: Block, layout: Layout, now: float) -> tuple[pa.Table, pa.
     others = rows.take(rest)
     states = np.where(fault[rest] >= 0, "rejected", np.where(is_credit[rest], "credit", "open"))
     details = [
-        None if fault[row] < 0 else faults[fault[row]][2] or _tell(energy, plug_in, unplug, row)
+        None
+        if fault[row] < 0
+        else faults[fault[row]][2]
+        or _tell(energy[row], plug_in[row], unplug[row], layout.times.own_zone)
         for row in rest.tolist()
     ]
     reasons = [None if fault[row] < 0 else faults[fault[row]][0] for row in rest]
@@ -162,9 +172,11 @@ def _instants(seconds: Floats) -> pa.Array:
     return pa.array(np.where(is_known, seconds, 0).astype(np.int64) * 10**6, INSTANT, ~is_known)
 
 
-def _tell(energy: Floats, plug_in: Floats, unplug: Floats, row: int) -> str:
+def _tell(kwh: float, plug_in: float, unplug: float, zone: str) -> str:
     start, end = (
-        f"{np.datetime64(int(seconds), 's')}Z" if abs(seconds) < 1e12 else "an unknown time"
-        for seconds in (plug_in[row], unplug[row])
+        f"{datetime.fromtimestamp(seconds, ZoneInfo(zone)):%Y-%m-%d %H:%M:%S}"
+        if -6e10 < seconds < 2e11
+        else "an unknown time"
+        for seconds in (plug_in, unplug)
     )
-    return f"{energy[row]:g} kWh from {start} to {end}".replace("nan kWh ", "")
+    return f"{kwh:g} kWh from {start} to {end}, {zone} time".replace("nan kWh ", "")

@@ -107,9 +107,11 @@ def _names(words: set[str]) -> dict[str, int]:
         return {"session_id": 2} if "id" in words else {}
     if core and core <= {"charger", "evse"}:
         return {"charger_id": by_kind + (3 if "evse" in core else 0)}
+    if "site" in core and core <= {"site", "charger", "charging"}:
+        return {"site": by_kind}
     if "port" in core and core <= {"port", "charger", "evse", "charging"}:
         return {"port": by_kind}
-    if "zone" in words and words <= {"zone", "time", "utc", "local", "name", "charger"}:
+    if "zone" in words and core <= {"zone", "time", "utc", "local", "charger", "site", "session"}:
         return {"zone": 0}
     if words - _WHEN == {"updated"}:
         return {"updated_at": 0}

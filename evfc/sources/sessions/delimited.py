@@ -27,7 +27,7 @@ _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 def delimited_table(path: Path, part: str, score: HeaderScore) -> Table:
     lines = next(_chunks(path, min(BLOCK_BYTES, 2**18))).split(b"\n")[:HEADER_SEARCH_ROWS]
     text = [decode(line) + "\n" for line in lines]
-    best: tuple[tuple[int, int], str, list[str], int] = ((-1, 0), ",", [], 0)
+    best: tuple[tuple[int, int], str, list[str], int, int] = ((-1, 0), ",", [], 0, 0)
     for start in range(len(text)):
         for separator in _SEPARATORS:
             cells, length = _split(text, start, separator)
@@ -36,8 +36,8 @@ def delimited_table(path: Path, part: str, score: HeaderScore) -> Table:
             points = score(cells) if len(cells) > 1 else 0
             rank = (points, 0 if points else sum(map(bool, cells)))
             if rank > best[0]:
-                best = (rank, separator, cells, start + length)
-    _, separator, header, header_end = best
+                best = (rank, separator, cells, start, start + length)
+    _, separator, header, header_start, header_end = best
 
     def blocks() -> Iterator[Block]:
         line = 1
@@ -52,7 +52,7 @@ def delimited_table(path: Path, part: str, score: HeaderScore) -> Table:
                 line += count
 
     kind = f"text separated by {_SEPARATORS[separator]}, header on line {header_end}"
-    return Table(part, kind, [name.strip() for name in header], blocks)
+    return Table(part, kind, [name.strip() for name in header], blocks, titles=text[:header_start])
 
 
 def _chunks(path: Path, size: int) -> Iterator[bytes]:

@@ -26,6 +26,7 @@ from evfc.sources.sessions.tables import FULL_HEADER, Block, CutOffError, Table,
 SAMPLE_ROWS = 5000
 # Repeated rows can explain a few.
 _MOST_CARS_ON_A_PORT = 20
+_DATED = r"^\W*(\d{1,4}[-/.]\w+[-/.]\d|\w{3,9} \d\d?,? \d{4})"
 _ADVICE = {
     "absurd energy": "If the energy is in Wh, say so with --map energy_wh=COLUMN.",
     "date in the future": "Check --date-order and this machine's clock.",
@@ -125,6 +126,10 @@ def _sample(table: Table) -> Block | None:
         broken += block.broken[:1]
         filled = sum(flags(pc.not_equal(column, "")).astype(int) for column in block.columns)
         rows = np.flatnonzero(np.asarray(filled) >= min(2, len(block.columns)))
+        if not len(rows):
+            # A session that has only just begun has nothing but its start.
+            dated = [flags(pc.match_substring_regex(cells, _DATED)) for cells in block.columns]
+            rows = np.flatnonzero(np.any(dated, axis=0))
         if len(rows) and block.columns and 2 * len(rows) >= len(block.broken):
             sample = block.take(rows[:: len(rows) // SAMPLE_ROWS + 1])
             is_header = flags(pc.equal(sample.text(len(table.header) - 1), table.header[-1]))

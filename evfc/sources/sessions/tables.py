@@ -90,6 +90,8 @@ class Table:
     blocks: Callable[[], Iterator[Block]]
     # Workbooks and JSON hold real numbers, so a point in them is always a decimal point.
     has_typed_numbers: bool = False
+    # The rows above the header.
+    titles: Sequence[str] = ()
 
 
 def holds_any(cells: pa.Array, characters: str) -> bool:

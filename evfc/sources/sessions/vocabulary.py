@@ -47,6 +47,7 @@ _WORDS = {
     "power": "power output leistung",
     "charger": "charger chargepoint chargingpoint chargebox chargestation chargingstation station "
     "ocppid cp cpid evcs wallbox device equipment ladestation ladepunkt borne laadpaal lader",
+    "site": "site location depot standort",
     "evse": "evse",
     "port": "port connector outlet socket plug gun anschluss",
     "id": "id uid uuid guid identifier identity pk key ref reference code",

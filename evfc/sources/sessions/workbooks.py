@@ -73,7 +73,8 @@ def _table(grid: Sequence[Sequence[object]], part: str, score: HeaderScore) -> t
     kind = f"workbook, header in row {start + 1}"
     header = [name.strip() for name in top[start]]
     is_typed = any(isinstance(cell, float) and cell % 1 for row in body for cell in row)
-    return ranks[start][0], Table(part, kind, header, lambda: iter([block]), is_typed)
+    titles = [",".join(row) for row in top[:start]]
+    return ranks[start][0], Table(part, kind, header, lambda: iter([block]), is_typed, titles)
 
 
 def _text(cell: object, has_times: bool) -> str:

@@ -1,0 +1,41 @@
+"""Noticing an export that repeats stored sessions in another time zone."""
+
+from datetime import timedelta
+
+from evfc.errors import InputError
+from evfc.sources.sessions.staging import Export
+from evfc.warehouse import Database
+
+_MARGIN = timedelta(hours=20)
+
+
+def check_shift(
+    database: Database, export: Export, fleet: str, earlier_id: int | None
+) -> list[str]:
+    """Refuses a new file. One read again is only warned of, or two files that were both read in
+    the wrong zone could never be put right."""
+    if not (export.first_plug_in and export.last_plug_in):
+        return []
+    found = database.rows(
+        "sessions/shifted",
+        fleet=fleet,
+        ended_file=str(export.ended_file),
+        since=export.first_plug_in - _MARGIN,
+        until=export.last_plug_in + _MARGIN,
+        own_load_id=earlier_id or 0,
+        has_row_numbers=export.has_row_numbers,
+    )
+    if not found:
+        return []
+    hours, names = found[0]["shift_seconds"] / 3600, ", ".join(found[0]["file_names"])
+    cause = (
+        f"its sessions repeat those of {names}, but {abs(hours):g} h "
+        f"{'later' if hours > 0 else 'earlier'}, so one of them is read in the wrong time zone."
+    )
+    if earlier_id:
+        return [f"{cause} They count twice until that one is loaded with the right --timezone."]
+    raise InputError(
+        f"{export.name}: {cause}",
+        f"If it is this file, load it with the right --timezone. Otherwise first load {names} "
+        "again with the right --timezone, which replaces its reading; raw/ holds a copy.",
+    )
