@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from evfc.cli.common import AsJson, Fleet, emit, note, open_home, say
+from evfc.cli.common import AsJson, FirstDay, Fleet, LastDay, emit, note, open_home, say
 from evfc.errors import UsageError
 
 if TYPE_CHECKING:
@@ -63,6 +63,24 @@ def fetch(context: typer.Context, fleet: Fleet = None, as_json: AsJson = False) 
 
     home = open_home(context)
     _finish(fetch_sessions(home, home.settings.choose_fleet(fleet)), as_json)
+
+
+@app.command()
+def empty(
+    context: typer.Context,
+    first: FirstDay,
+    last: LastDay,
+    fleet: Fleet = None,
+    is_undone: Annotated[bool, typer.Option("--undo", help="Take it back.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Say that days really were as empty as they look, so that they count as covered."""
+    from evfc.jobs.sessions.empty import declare_empty
+
+    home = open_home(context)
+    days = declare_empty(home, home.settings.choose_fleet(fleet), first, last, is_undone=is_undone)
+    verdict = "are judged by the exports again" if is_undone else "count as covered"
+    emit(days, as_json, lambda _: say(f"Fleet {days.fleet}: {first} to {last} {verdict}."))
 
 
 def _parse_map(pairs: list[str]) -> dict[str, str]:

@@ -6,10 +6,12 @@ from evfc.market_time import DAY, day_of, days_between, describe_days, last_matu
 from evfc.warehouse import Database, Row
 
 RECENT_DAYS = 14
+_IF_SHUT = "If the fleet was shut, say so with `evfc sessions empty --from DAY --to DAY`."
 _MESSAGES = {
-    "missing": "no export covers {days}. Load the export of that time; until then it is unknown.",
+    "missing": "no export covers {days}. Load the export of that time; until then it is unknown. "
+    + _IF_SHUT,
     "dropped": "there are almost no sessions on {days}, so that time counts as unknown. "
-    "Check the export and load it again.",
+    "Check the export and load it again. " + _IF_SHUT,
     "low": "there are far fewer sessions than usual on {days}. Check that the export is complete.",
 }
 

@@ -23,6 +23,13 @@ exports AS (
     GROUP BY load_id
 ),
 
+-- The days that the operator says were empty.
+declared AS MATERIALIZED (
+    SELECT plug_in_day AS day
+    FROM known
+    WHERE exported_count < 0
+),
+
 stays AS MATERIALIZED (
     SELECT
         plug_in_day,
@@ -31,6 +38,30 @@ stays AS MATERIALIZED (
     FROM known
     GROUP BY plug_in_day, unplug_day
     HAVING sum(added_count) > 0
+),
+
+extent AS MATERIALIZED (
+    SELECT
+        min(plug_in_day) AS first_day,
+        greatest(max(unplug_day), (SELECT max(declared.day) + 1 FROM declared)) AS end_day
+    FROM stays
+),
+
+calendar AS (
+    SELECT first_day + unnest(range(end_day - first_day + 5))::INTEGER AS day
+    FROM extent
+),
+
+-- The days on which most US workplaces are shut.
+holidays AS MATERIALIZED (
+    SELECT day
+    FROM calendar
+    WHERE
+        strftime(day, '%m-%d') IN ('01-01', '06-19', '07-04', '12-24', '12-25', '12-26', '12-31')
+        OR (isodow(day) = 1 AND strftime(day, '%m-%d') BETWEEN '05-25' AND '05-31')
+        OR (isodow(day) = 1 AND strftime(day, '%m-%d') BETWEEN '09-01' AND '09-07')
+        OR (isodow(day) = 4 AND strftime(day, '%m-%d') BETWEEN '11-22' AND '11-28')
+        OR (isodow(day) = 5 AND strftime(day, '%m-%d') BETWEEN '11-23' AND '11-29')
 ),
 
 events AS (
@@ -50,17 +81,18 @@ events AS (
     WHERE first_day <= last_day
     UNION ALL
     SELECT
-        min(plug_in_day) + unnest(range(max(unplug_day) - min(plug_in_day)))::INTEGER AS day,
+        first_day + unnest(range(end_day - first_day))::INTEGER AS day,
         0 AS plug_ins,
         0 AS unplugs,
         0 AS exports_begun
-    FROM stays
+    FROM extent
 ),
 
 counted AS (
     SELECT
         day,
         (timezone('America/New_York', $known_by::TIMESTAMPTZ))::DATE - day AS age_days,
+        day IN (SELECT declared.day FROM declared) AS is_declared,
         sum(plug_ins)::BIGINT AS plug_ins,
         sum(unplugs)::BIGINT AS unplugs,
         sum(sum(exports_begun)) OVER (ORDER BY day) > 0 AS is_exported,
@@ -73,8 +105,13 @@ counted AS (
 runs AS (
     SELECT
         *,
-        -- Longer than a long weekend. Such days say nothing about what is usual.
-        plug_ins = 0 AND count(*) OVER (PARTITION BY run_number) > 5 AS is_in_long_gap,
+        -- Longer than a long weekend. Such days, and a shutdown, say nothing about what is usual.
+        is_declared OR (
+            plug_ins = 0
+            AND count(*) FILTER (WHERE NOT is_declared) OVER (PARTITION BY run_number) > 5
+        ) AS is_in_long_gap,
+        bool_or(is_exported) OVER (ORDER BY day)
+        AND bool_or(is_exported) OVER (ORDER BY day DESC) AS is_between_exports,
         run_number = plug_ins AND 2 * plug_ins >= max(plug_ins) OVER (
             ORDER BY day ROWS BETWEEN CURRENT ROW AND 7 FOLLOWING
         ) AS is_first_busy_day
@@ -89,12 +126,7 @@ peers AS (
         quantile_disc(plug_ins, 0.5) FILTER (WHERE NOT is_in_long_gap) OVER weekdays AS peer_ins,
         quantile_disc(unplugs, 0.5) FILTER (WHERE NOT is_in_long_gap) OVER weekdays AS peer_outs,
         avg(plug_ins) FILTER (WHERE NOT is_in_long_gap) OVER () AS mean_count,
-        -- The days on which most US workplaces are shut.
-        strftime(day, '%m-%d') IN ('01-01', '06-19', '07-04', '12-24', '12-25', '12-26', '12-31')
-        OR (isodow(day) = 1 AND strftime(day, '%m-%d') BETWEEN '05-25' AND '05-31')
-        OR (isodow(day) = 1 AND strftime(day, '%m-%d') BETWEEN '09-01' AND '09-07')
-        OR (isodow(day) = 4 AND strftime(day, '%m-%d') BETWEEN '11-22' AND '11-28')
-        OR (isodow(day) = 5 AND strftime(day, '%m-%d') BETWEEN '11-23' AND '11-29') AS is_holiday
+        day IN (SELECT holidays.day FROM holidays) AS is_holiday
     FROM runs
     WINDOW weekdays AS (
         PARTITION BY isodow(day) ORDER BY day
@@ -125,6 +157,7 @@ usual AS (
         CASE
             -- Nothing can unplug before a fleet's first busy day.
             WHEN peers.is_first_busy_day THEN 0
+            WHEN peers.day - 1 IN (SELECT declared.day FROM declared) THEN 0
             WHEN peers.peer_count < 2 THEN peers.mean_count
             ELSE peers.peer_outs
         END AS usual_outs
@@ -138,6 +171,7 @@ expected AS (
     SELECT
         *,
         CASE
+            WHEN is_declared THEN 0
             WHEN is_in_long_gap THEN usual_ins
             WHEN peer_count < 2 AND isodow(day) > 5 THEN 0
             WHEN is_holiday THEN min(usual_ins) OVER week
@@ -147,7 +181,9 @@ expected AS (
             WHEN peer_count < 2 THEN 0
             WHEN is_holiday OR lag(is_holiday) OVER (ORDER BY day) THEN min(usual_outs) OVER week
             ELSE usual_outs
-        END AS expected_outs
+        END AS expected_outs,
+        if(is_holiday OR is_declared, expected_ins, usual_ins) AS due_ins,
+        if(is_holiday OR lag(is_holiday) OVER (ORDER BY day), expected_outs, usual_outs) AS due_outs
     FROM usual
     WINDOW week AS (ORDER BY day ROWS BETWEEN 3 PRECEDING AND 3 FOLLOWING)
 ),
@@ -158,13 +194,22 @@ judged AS MATERIALIZED (
         day,
         plug_ins AS session_count,
         usual_ins AS usual_count,
-        is_exported OR plug_ins + unplugs > 0 AS has_evidence,
+        is_declared,
+        is_exported OR is_declared OR plug_ins + unplugs > 0 AS has_evidence,
         CASE
+            WHEN is_declared THEN 'covered'
             WHEN
                 NOT is_exported AND (
-                    is_in_long_gap
-                    OR (plug_ins = 0 AND usual_ins >= 1)
-                    OR (unplugs = 0 AND usual_outs >= 1)
+                    is_in_long_gap OR if(
+                        is_between_exports,
+                        -- Chance leaves a day empty once in a thousand times where seven are due.
+                        (
+                            plug_ins = 0 AND due_ins >= 1
+                            AND sum(due_ins) OVER (PARTITION BY run_number, plug_ins = 0) >= 7
+                        )
+                        OR (unplugs = 0 AND due_outs >= 7),
+                        (plug_ins = 0 AND usual_ins >= 1) OR (unplugs = 0 AND usual_outs >= 1)
+                    )
                 )
                 THEN 'missing'
             WHEN
@@ -180,12 +225,46 @@ judged AS MATERIALIZED (
     FROM expected
 ),
 
-bounds AS (
+bounds AS MATERIALIZED (
     SELECT
         min(day) AS first_day,
         max(day) AS last_day
     FROM judged
     WHERE has_evidence AND status IN ('covered', 'low')
+),
+
+-- No export shows the weekend after a workplace's last Friday. Such days count as covered up to
+-- the first on which cars were due, so an export that stops is still missed within a long weekend.
+weekdays AS MATERIALIZED (
+    SELECT
+        isodow(judged.day) AS weekday,
+        count(*) >= 2 AND quantile_disc(judged.session_count, 0.5) = 0 AS is_usually_empty
+    FROM judged
+    INNER JOIN bounds ON judged.day BETWEEN bounds.last_day - 27 AND bounds.last_day
+    WHERE judged.status = 'covered' AND NOT judged.is_declared
+    GROUP BY weekday
+),
+
+days_after AS (
+    SELECT last_day + unnest([1, 2, 3, 4]) AS day
+    FROM bounds
+),
+
+quiet_days_after AS (
+    SELECT days_after.day
+    FROM days_after
+    LEFT JOIN weekdays ON isodow(days_after.day) = weekdays.weekday
+    LEFT JOIN judged ON days_after.day = judged.day
+    WHERE days_after.day < (timezone('America/New_York', $known_by::TIMESTAMPTZ))::DATE
+    QUALIFY bool_and(
+        coalesce(judged.status, 'covered') = 'covered' AND coalesce(
+            weekdays.is_usually_empty OR (
+                days_after.day IN (SELECT holidays.day FROM holidays)
+                AND (SELECT bool_or(week.is_usually_empty) FROM weekdays AS week)
+            ),
+            FALSE
+        )
+    ) OVER (ORDER BY days_after.day)
 )
 
 SELECT
@@ -197,4 +276,13 @@ SELECT
     judged.status != 'missing' AS is_exported
 FROM judged
 INNER JOIN bounds ON judged.day BETWEEN bounds.first_day AND bounds.last_day
-ORDER BY judged.day;
+UNION ALL
+SELECT
+    day,
+    0 AS session_count,
+    0 AS usual_count,
+    'covered' AS status,
+    TRUE AS is_covered,
+    TRUE AS is_exported
+FROM quiet_days_after
+ORDER BY day;

@@ -3,6 +3,7 @@ CREATE TABLE sessions (  -- noqa: PRS
     fleet VARCHAR NOT NULL,
     -- Ids are all different, and trying to compress them slows a large load.
     session_id VARCHAR USING COMPRESSION UNCOMPRESSED,
+    -- 'CHARGER @ SITE' where the export names a site or a station as well.
     charger_id VARCHAR,
     port VARCHAR,
     plug_in TIMESTAMPTZ NOT NULL,
@@ -82,7 +83,7 @@ CREATE TABLE session_counts (
     unplug_day DATE NOT NULL,
     -- The unplug time, rounded up to the hour.
     known_at TIMESTAMPTZ NOT NULL,
-    -- Rows in the export, repeats included.
+    -- Rows in the export, repeats included. -1 is the operator's word that the day was empty.
     exported_count BIGINT NOT NULL,
     -- Sessions that the load added, less those that it took away.
     added_count BIGINT NOT NULL
