@@ -1,5 +1,7 @@
 """The command line: arguments in, tables or JSON out."""
 
+import atexit
+import gc
 import logging
 import sys
 from pathlib import Path
@@ -42,6 +44,10 @@ def _before_any_command(
 
 
 def main() -> None:
+    # The libraries make many objects as they load, and collecting them over and over, then again
+    # on the way out, is a fifth of a short command's time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     logging.basicConfig(level=logging.WARNING, format="%(message)s")
     try:
         app(prog_name="evfc")

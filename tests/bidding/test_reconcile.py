@@ -173,3 +173,15 @@ def test_bad_awards_are_refused(tmp_path, rows, cause):
 def test_a_day_with_no_bid_cannot_be_settled(home):
     with pytest.raises(EvfcError, match="no bid for 2019-05-29"):
         reconcile_day(home, "main", date(2019, 5, 29))
+
+
+def test_a_shutdown_is_settled_once_the_operator_confirms_it(tmp_path):
+    world = World.generate("2019-05-01", "2019-06-10")
+    shut, reopened = new_york("2019-05-29 00:00"), new_york("2019-06-02 00:00")
+    world.sessions = [s for s in world.sessions if s[1] < shut or s[0] > reopened]
+    home = world.load(make_home(tmp_path, paper_settings()))
+    bid = make_bid(home, "main", DAY)
+    assert reconcile_due(home, "main").days[0].waiting_for == ["sessions"]
+    evfc_json(home, "sessions", "empty", "--from", "2019-05-29", "--to", "2019-06-01")
+    settled = reconcile_due(home, "main")
+    assert (settled.status, settled.shortfall_mwh) == ("final", pytest.approx(bid.total_mwh))

@@ -18,6 +18,7 @@ from tests.support.homes import (
     new_york,
     query,
 )
+from tests.support.oracle import NEW_YORK
 from tests.support.servers import Reply, serve
 from tests.support.world import World, days_from, paper_settings
 
@@ -191,3 +192,15 @@ def test_a_refused_export_is_one_alert_for_as_long_as_it_is_set_aside(tmp_path):
     assert "odd.csv" in check_status(home).problems[0].message
     (home.inbox("main") / "refused" / "odd.csv").unlink()
     assert check_status(home).is_ok
+
+
+def test_a_weekday_fleet_raises_no_alert_on_monday(tmp_path):
+    def is_at_work(session):
+        plug_in, unplug = (instant.astimezone(NEW_YORK) for instant in session[:2])
+        return plug_in.weekday() < 5 and plug_in.date() == unplug.date()
+
+    world = World.generate("2019-04-01", "2019-05-21", cars=45)
+    world.sessions = list(filter(is_at_work, world.sessions))
+    home = start(tmp_path, now="2019-05-20 03:00", world=world)
+    assert make_bid(home, "main").days_behind == 0
+    assert news(home) == []

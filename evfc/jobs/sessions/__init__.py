@@ -10,7 +10,6 @@ from evfc.home import Home
 from evfc.jobs.coverage import gap_warnings
 from evfc.jobs.sessions.file import load_file, preview_file
 from evfc.jobs.sessions.inbox import Intake, take_inbox
-from evfc.jobs.sessions.remote import pull_sources
 from evfc.jobs.sessions.report import SessionReport, summary, total
 from evfc.settings.exports import known_fields, known_zone
 from evfc.sources.sessions.options import Options
@@ -56,6 +55,9 @@ def load_sessions(
 
 def fetch_sessions(home: Home, fleet: str, *, is_generated: bool = False) -> SessionReport:
     """Takes in the fleet's inbox, then whatever is new at its remote sources."""
+    # The HTTP client is slow to import, and loading a file does without it.
+    from evfc.jobs.sessions.remote import pull_sources
+
     options = _options(home, fleet, None, None, {})
     intake = Intake()
     home.inbox(fleet).mkdir(parents=True, exist_ok=True)

@@ -7,7 +7,7 @@ import zlib
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from functools import cached_property
+from functools import cached_property, reduce
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -93,9 +93,7 @@ def _one_price_per_stamp(
     name: str, content: bytes, market: Market, table: pa.Table, now: datetime
 ) -> PriceFile:
     if "clock" in table.column_names:
-        # Every zone repeats the price, so this leaves an eleventh of the rows.
-        keys = [column for column in table.column_names if column != "zone"]
-        table = table.group_by(keys, use_threads=False).aggregate([])
+        table = _without_repeats(table.drop_columns({"zone"} & set(table.column_names)))
     text = pa.table({c: pc.utf8_trim_whitespace(table[c]) for c in table.column_names}).to_pandas()
     # Blank rows, and the header again where files were joined.
     is_dated = text["stamp"].str.contains(r"\d")
@@ -140,6 +138,12 @@ def _one_price_per_stamp(
     if is_future.any():
         warnings.append(f"{name}: {is_future.sum()} stamps lie in the future and were left out.")
     return PriceFile(name, content, market, rows[~is_future], tuple(warnings))
+
+
+def _without_repeats(table: pa.Table) -> pa.Table:
+    """Drops each row that equals the one above. Every zone repeats the price, so most do."""
+    changes = (pc.not_equal(column[1:], column[:-1]) for column in table.columns)
+    return pa.concat_tables([table[:1], table[1:].filter(reduce(pc.or_, changes))])
 
 
 def _numbers(name: str, text: pd.DataFrame, column: str) -> np.ndarray:

@@ -62,7 +62,9 @@ def _chunks(path: Path, size: int) -> Iterator[bytes]:
         while text := file.read(size):
             tail = [file.readline(limits.LINE_BYTES)]
             limits.check_size("a line", len(tail[0]) + 1, limits.LINE_BYTES)
-            is_in_quotes = '"' in text + tail[0] and (text.count('"') + tail[0].count('"')) % 2
+            is_in_quotes = ('"' in text or '"' in tail[0]) and (
+                text.count('"') + tail[0].count('"')
+            ) % 2
             while is_in_quotes and len(tail) < 1000:
                 tail.append(file.readline(limits.LINE_BYTES))
                 is_in_quotes = tail[-1].count('"') % 2 == 0
@@ -74,7 +76,7 @@ def _split_fast(chunk: bytes, line: int, count: int, separator: str, width: int)
     names = [str(position) for position in range(width)]
     try:
         table = pyarrow.csv.read_csv(
-            io.BytesIO(chunk),
+            pa.py_buffer(chunk),
             pyarrow.csv.ReadOptions(
                 column_names=names, block_size=len(chunk) + 1, use_threads=False
             ),

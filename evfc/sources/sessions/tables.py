@@ -29,6 +29,7 @@ _BLANKS = pa.array(
     + ["NaN", "NaT", "#N/A", "\\N", "(null)", "(blank)", "<NA>", "undefined"]
 )
 _PADDING = " \t\r\n\u00a0\u202f\u200b\u200e\u200f\ufeff\x00\x1a"
+_LONGEST_BLANK = pc.max(pc.binary_length(_BLANKS)).as_py()
 
 
 class CutOffError(InputError):
@@ -57,11 +58,14 @@ class Block:
         cells = self.columns[column]
         if pc.string_is_ascii(cells).false_count:
             # Full-width digits and no-break spaces become plain ones.
-            cells = pc.utf8_normalize(cells, "NFKC")
-        cells = pc.utf8_trim(cells, _PADDING)
+            cells = pc.utf8_trim(pc.utf8_normalize(cells, "NFKC"), _PADDING)
+        elif holds_any(cells, "".join(filter(str.isascii, _PADDING))):
+            cells = pc.ascii_trim(cells, _PADDING)
         if holds_any(cells, "'\""):
             # How exports keep a spreadsheet from changing a value, and quotes after a space.
             cells = pc.replace_substring_regex(cells, r"""^=?"(.*)"$|^'(.*)$""", r"\1\2")
+        if (pc.min(pc.binary_length(cells)).as_py() or 0) > _LONGEST_BLANK:
+            return cells
         is_blank = pc.is_in(cells, _BLANKS)
         return pc.if_else(is_blank, None, cells) if is_blank.true_count else cells
 
