@@ -28,13 +28,12 @@ with DAG(
 ):
     # The time limits leave a hanging source no way to hold the bid much past 03:20.
     urgent = {"priority_weight": 100, "execution_timeout": timedelta(minutes=10)}
-    prices = Step(task_id="prices", step="steps:fetch_prices", retries=1, **urgent)
+    refresh = {**urgent, "retries": 1, "retry_delay": timedelta(seconds=10)}
+    prices = Step(task_id="prices", step="steps:fetch_prices", **refresh)
 
     @task_group
     def each_fleet(fleet: str) -> None:
-        sessions = Step(
-            task_id="sessions", step="steps:fetch_sessions", fleet=fleet, retries=1, **urgent
-        )
+        sessions = Step(task_id="sessions", step="steps:fetch_sessions", fleet=fleet, **refresh)
         bid = DayStep(
             task_id="bid",
             step="steps:bid",

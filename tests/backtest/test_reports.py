@@ -20,7 +20,7 @@ QUIET = (
 )
 
 
-@pytest.mark.skipif(not CHROMIUM, reason="chromium is not installed")
+@pytest.mark.slow
 def test_reports_draw_every_chart_offline_and_say_what_is_generated(home_with):
     home = home_with('product = "split"\ncontract = "fixed"')
     Demo().mark(home)
