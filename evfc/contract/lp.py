@@ -80,7 +80,7 @@ def solve(scenarios: Scenarios, terms: Terms, limit_mw: Array, offer_price: Arra
         terms.strategy.beta,
     )
     failures: list[str] = []
-    # "auto" starts with GLOP, which was the faster at every size measured (docs/results.md).
+    # "auto" starts with GLOP, which was the faster at every size measured (docs/performance.md).
     for solver in ("pdlp", "glop") if terms.strategy.solver == "pdlp" else ("glop", "pdlp"):
         try:
             fill = _solve_checked(problem, solver)

@@ -1,6 +1,7 @@
 """What is being optimised: scenarios, the terms of trade, and the revenue that follows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -51,6 +52,22 @@ class Terms:
     @property
     def is_fixed(self) -> bool:
         return self.market.contract == "fixed"
+
+    @property
+    def record(self) -> dict[str, dict[str, Any]]:
+        """The settings that shape a bid or its settlement. Sources and addresses are left out."""
+        payout = self.fleet.model_dump(include={"payout", "payout_share"})
+        return {
+            "market": self.market.model_dump(),
+            "strategy": self.strategy.model_dump(),
+            "fleet": self.fleet.chargers | payout,
+        }
+
+    def changed(self, **sections: dict[str, Any]) -> "Terms":
+        copies = {
+            name: getattr(self, name).model_copy(update=new) for name, new in sections.items()
+        }
+        return replace(self, **copies)
 
     def gammas(self, scenarios: Scenarios) -> Array:
         return np.array([self.strategy.gamma_for(direction) for direction in scenarios.directions])

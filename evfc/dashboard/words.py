@@ -7,7 +7,7 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
-from evfc.market_time import HOUR, NEW_YORK
+from evfc.market_time import HOUR, NEW_YORK, spoken
 from evfc.publish.bid import REASONS
 from evfc.publish.document import dollars
 
@@ -55,7 +55,7 @@ def moment(instant: datetime) -> str:
 
 
 def stamp(instant: datetime | None) -> str:
-    return f"{instant.astimezone(NEW_YORK):%Y-%m-%d %H:%M %Z}" if instant else UNKNOWN
+    return spoken(instant) if instant else UNKNOWN
 
 
 def clock_hour(hour_start: datetime) -> str:

@@ -78,20 +78,17 @@ def failed_jobs(root: Path, now: datetime) -> list[Problem]:
 
 def announce(
     root: Path, problems: list[Problem], channels: Mapping[str, Channel], *, is_whole: bool
-) -> list[Problem]:
-    """Tells each channel of each cause once, and returns the problems that were news.
+) -> None:
+    """Tells each channel of each cause once.
 
     A cause missing from a list that `is_whole` has cleared, and is news again if it returns.
     """
-    news: list[Problem] = []
     faults: dict[str, str] = {}
     with _editing(root, "announced") as announced:
         if is_whole:
             for cleared in set(announced) - {problem.cause for problem in problems}:
                 del announced[cleared]
         for problem in problems:
-            if problem.cause not in announced:
-                news.append(problem)
             told = announced.setdefault(problem.cause, [])
             for name in sorted(channels.keys() - told - faults.keys()):
                 try:
@@ -105,4 +102,3 @@ def announce(
             f"Alerts could not be sent: {', '.join(f'{n} ({why})' for n, why in faults.items())}.",
             "Check those Airflow connections. The next watch run sends them again.",
         )
-    return news

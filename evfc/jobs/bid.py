@@ -95,13 +95,7 @@ def _hours(evidence: Evidence, terms: Terms, plan: Plan) -> pa.Table:
 
 
 def stored_settings(terms: Terms) -> str:
-    """The settings that shape a bid or its settlement. Sources and addresses are left out."""
-    settings = {
-        "market": terms.market.model_dump(),
-        "strategy": terms.strategy.model_dump(),
-        "fleet": terms.fleet.chargers | terms.fleet.model_dump(include={"payout", "payout_share"}),
-    }
-    return json.dumps(settings)
+    return json.dumps(terms.record)
 
 
 def _header(evidence: Evidence, terms: Terms, plan: Plan, hours: pa.Table) -> Row:

@@ -7,10 +7,8 @@ those of a backtest: `prepare`, `run_piece` for each piece, and `finish`.
 import math
 import tempfile
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any
 
 from evfc import market_time
 from evfc.contract.plan import make_plan
@@ -107,7 +105,7 @@ def prepare(
             )
         snapshot.save(database, folder, fleet, days["first_day"], known_by)
     order = StudyOrder(
-        **snapshot.settings_of(_changed(terms, strategy={"history_days": days["day_count"]})),
+        **snapshot.settings_of(terms.changed(strategy={"history_days": days["day_count"]})),
         fleet=fleet,
         is_generated=home.is_demo,
         made_at=now,
@@ -129,7 +127,7 @@ def run_piece(folder: Path, piece: str) -> None:
     terms = order.terms
     is_risk = piece == _RISK_PIECE
     if not is_risk:
-        terms = _changed(terms, fleet={"charger_kw": order.powers_kw[piece]})
+        terms = terms.changed(fleet={"charger_kw": order.powers_kw[piece]})
     with snapshot.opened(folder, keep_ratings=is_risk) as database:
         evidence = planning.gather(database, terms, order.fleet, order.day, order.known_by)
     result = (_sweep_risk if is_risk else _compare_strategies)(evidence.scenarios, terms)
@@ -155,7 +153,7 @@ def finish(home: Home, folder: Path) -> Study:
         is_generated=order.is_generated,
         made_at=order.made_at,
         code_version=code_version(),
-        settings=order.settings,
+        settings=order.terms.record,
         power=power,
         risk=[point for result in results for point in result.risk],
         warnings=warnings,
@@ -167,20 +165,14 @@ def finish(home: Home, folder: Path) -> Study:
     return study
 
 
-def _changed(terms: Terms, **sections: dict[str, Any]) -> Terms:
-    changes = {name: getattr(terms, name).model_copy(update=new) for name, new in sections.items()}
-    return replace(terms, **changes)
-
-
 def _study_terms(terms: Terms, paper_settings: bool) -> Terms:
     # The paper rounds nothing, and steps would hide the curves of a small fleet.
     market = {"contract": "adjustable", "step_mw": 0.0, "min_mw": 0.0}
-    terms = _changed(terms, market=market, strategy={"name": "paper"})
+    terms = terms.changed(market=market, strategy={"name": "paper"})
     if not paper_settings:
         return terms
     risk = {"alpha": 0.8, "beta": 0.2, "gamma": 0.95, "gamma_up": None, "gamma_down": None}
-    return _changed(
-        terms,
+    return terms.changed(
         market={"product": "split"},
         strategy={"history_days": 100, **risk},
         fleet={"charger_kw": 6.2, "payout": "capacity", "payout_share": 0.8},
@@ -210,7 +202,7 @@ def _compare_strategies(scenarios: Scenarios, terms: Terms) -> _PieceResult:
             contract=contract,
             strategy=name,
             **_figures(
-                scenarios, _changed(terms, market={"contract": contract}, strategy={"name": name})
+                scenarios, terms.changed(market={"contract": contract}, strategy={"name": name})
             ),
         )
         for contract in ("adjustable", "fixed")
@@ -221,7 +213,7 @@ def _compare_strategies(scenarios: Scenarios, terms: Terms) -> _PieceResult:
 
 def _sweep_risk(scenarios: Scenarios, terms: Terms) -> _PieceResult:
     points = [
-        RiskPoint(**risk, **_figures(scenarios, _changed(terms, strategy=risk)))
+        RiskPoint(**risk, **_figures(scenarios, terms.changed(strategy=risk)))
         for alpha in sorted({*ALPHAS, terms.strategy.alpha})
         for risk in ({"alpha": alpha, "beta": b} for b in sorted({*BETAS, terms.strategy.beta}))
     ]

@@ -1,4 +1,4 @@
-"""The round that Airflow makes every five minutes: finish what was cut short, then raise alerts."""
+"""The round that Airflow makes every five minutes: raise alerts, then finish what was cut short."""
 
 from collections.abc import Callable, Mapping
 from datetime import datetime

@@ -19,7 +19,7 @@ from evfc.home import Home
 from evfc.warehouse.database import Database, Row
 from evfc.warehouse.migrations import latest_version, migrate, stored_version
 
-__all__ = ["Database", "Row", "Warehouse", "open_snapshot"]
+__all__ = ["Database", "Row", "Warehouse", "open_in_memory"]
 
 _POLL_SECONDS = 0.01
 _CONFIG: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
@@ -53,7 +53,7 @@ class Warehouse:
     def read(self, *, may_upgrade: bool = True) -> Iterator[Database]:
         """A home with no warehouse yet reads as an empty one."""
         if not self._path.exists():
-            with open_snapshot(None) as database:
+            with open_in_memory() as database:
                 yield database
             return
         with self.locked():
@@ -142,11 +142,9 @@ class Warehouse:
 
 
 @contextmanager
-def open_snapshot(folder: Path | None) -> Iterator[Database]:
-    """A private warehouse in memory, empty or filled from a Parquet copy. It blocks nobody."""
+def open_in_memory() -> Iterator[Database]:
+    """A private, empty warehouse. It blocks nobody."""
     with duckdb.connect(config=_CONFIG) as connection:
         database = Database(connection)
         migrate(database, 0)
-        if folder is not None:
-            database.read_parquet(folder)
         yield database

@@ -89,11 +89,6 @@ class Database:
         for name in self.table_names():
             self._connection.table(name).write_parquet(str(folder / f"{name}.parquet"))
 
-    def read_parquet(self, folder: Path) -> None:
-        """Fills empty tables from the files that `write_parquet` made."""
-        for name in set(self.table_names()) - {"schema_versions"}:
-            self._connection.read_parquet(str(folder / f"{name}.parquet")).insert_into(name)
-
 
 def _named_in(statement: duckdb.Statement, parameters: dict[str, Any]) -> dict[str, Any]:
     return {name: parameters[name] for name in statement.named_parameters}

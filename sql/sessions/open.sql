@@ -21,6 +21,11 @@ WHERE
     )
 ORDER BY fresh.line;
 
+-- An export may leave out the site, or the charger altogether.
+CREATE OR REPLACE TEMP MACRO may_be_one_charger(one, other) AS coalesce(
+    one IN (other, split_part(other, ' @ ', 1)) OR split_part(one, ' @ ', 1) = other, TRUE
+);
+
 CREATE OR REPLACE TEMP TABLE closed_sessions AS
 WITH running AS MATERIALIZED (
     SELECT
@@ -58,11 +63,7 @@ SELECT
 FROM running
 INNER JOIN ended ON running.session_id = ended.session_id
 WHERE
-    coalesce(
-        running.charger_id IN (ended.charger_id, split_part(ended.charger_id, ' @ ', 1))
-        OR split_part(running.charger_id, ' @ ', 1) = ended.charger_id,
-        TRUE
-    )
+    may_be_one_charger(running.charger_id, ended.charger_id)
     AND NOT running.is_nameless
     AND running.plug_in BETWEEN ended.plug_in - INTERVAL 1 HOUR AND ended.unplug
 UNION
@@ -73,11 +74,7 @@ SELECT
 FROM running
 INNER JOIN ended ON running.plug_in = ended.plug_in
 WHERE
-    coalesce(
-        running.charger_id IN (ended.charger_id, split_part(ended.charger_id, ' @ ', 1))
-        OR split_part(running.charger_id, ' @ ', 1) = ended.charger_id,
-        TRUE
-    )
+    may_be_one_charger(running.charger_id, ended.charger_id)
     AND coalesce(running.port = ended.port, TRUE)
     AND (running.is_nameless OR ended.session_id IS NULL OR running.charger_id = ended.charger_id)
 UNION

@@ -1,7 +1,6 @@
 """Bids one piece of a backtest, day by day, the way `evfc bid` does."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 
@@ -39,10 +38,7 @@ def run_piece(folder: Path, piece: str, after_each_day: Callable[[], None] = lam
     order = BacktestOrder.read(folder)
     result_file = order.result_file(folder, piece)
     terms = order.terms
-    each_terms = [
-        replace(terms, strategy=terms.strategy.model_copy(update={"name": name}))
-        for name in order.strategies
-    ]
+    each_terms = [terms.changed(strategy={"name": name}) for name in order.strategies]
     offers, skipped = [], []
     with snapshot.opened(folder) as database:
         for day in order.days_of(piece):

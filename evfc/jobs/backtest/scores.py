@@ -14,7 +14,7 @@ from evfc.jobs.backtest.order import BacktestOrder, nothing_to_score, outcomes_f
 from evfc.publish.backtest import Backtest, percent
 from evfc.publish.backtest_report import write_backtest
 from evfc.version import code_version
-from evfc.warehouse import open_snapshot
+from evfc.warehouse import open_in_memory
 
 _HOUR_COLUMNS = (
     *("strategy", "hour_start", "direction", "bid_mw", "offer_price", "reason"),
@@ -43,7 +43,7 @@ def finish(home: Home, folder: Path, hours_file: Path | None = None) -> Backtest
         is_generated=order.is_generated,
         made_at=order.made_at,
         code_version=code_version(),
-        settings=order.settings,
+        settings=order.terms.record,
         days_scored=len(days),
         skipped=skipped,
         hindsight_revenue=days["hindsight_revenue"].sum(),
@@ -60,7 +60,7 @@ def finish(home: Home, folder: Path, hours_file: Path | None = None) -> Backtest
 
 def _settle(order: BacktestOrder, folder: Path, offers: list[Offer]) -> pa.Table:
     table = pa.Table.from_pylist([offer.model_dump() for offer in offers])
-    with open_snapshot(None) as database:
+    with open_in_memory() as database:
         with database.given(backtest_offers=table):
             database.run("backtest/load_offers", outcomes=outcomes_file(folder))
         database.run(

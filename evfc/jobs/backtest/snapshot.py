@@ -13,7 +13,7 @@ from evfc.errors import EvfcError, UsageError
 from evfc.files import write_atomically
 from evfc.publish.document import Document
 from evfc.settings import FleetSettings, MarketSettings, StrategySettings
-from evfc.warehouse import Database, open_snapshot
+from evfc.warehouse import Database, open_in_memory
 
 _TABLES = ("sessions", "session_counts", "price_hour_versions", "loads")
 _ORDER_FILE = "order.json"
@@ -36,15 +36,6 @@ class Order(Document):
     @property
     def terms(self) -> Terms:
         return Terms(self.market, self.strategy, FleetSettings(**self.fleet_settings))
-
-    @property
-    def settings(self) -> dict[str, dict[str, Any]]:
-        """As a bid records them."""
-        return {
-            "market": self.market.model_dump(),
-            "strategy": self.strategy.model_dump(),
-            "fleet": self.fleet_settings,
-        }
 
     def write(self, folder: Path) -> None:
         """Call it last: a folder with an order in it is ready."""
@@ -80,11 +71,10 @@ class Order(Document):
 
 def settings_of(terms: Terms) -> dict[str, Any]:
     """The fields of an Order that hold `terms`."""
-    payout = terms.fleet.model_dump(include={"payout", "payout_share"})
     return {
         "market": terms.market,
         "strategy": terms.strategy,
-        "fleet_settings": terms.fleet.chargers | payout,
+        "fleet_settings": terms.record["fleet"],
     }
 
 
@@ -118,7 +108,7 @@ def save(
 
 @contextmanager
 def opened(folder: Path, *, keep_ratings: bool = True) -> Iterator[Database]:
-    with open_snapshot(None) as database:
+    with open_in_memory() as database:
         if not is_large(folder):
             database.run("backtest/use_one_thread")
         database.run("backtest/load_snapshot", **_files(folder), keep_ratings=keep_ratings)

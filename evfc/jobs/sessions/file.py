@@ -14,7 +14,7 @@ from evfc.jobs.sessions.report import FileReport
 from evfc.jobs.sessions.store import store
 from evfc.sources.sessions.options import Options
 from evfc.sources.sessions.reader import read_exports
-from evfc.warehouse import Warehouse, open_snapshot
+from evfc.warehouse import Warehouse, open_in_memory
 
 
 def signature(path: Path) -> tuple[int, int, int]:
@@ -51,7 +51,7 @@ def scratch_folder(home: Home) -> Iterator[Path]:
 def preview_file(path: Path, fleet: str, options: Options) -> list[FileReport]:
     """What loading the file into an empty warehouse would give."""
     signature(path)
-    with tempfile.TemporaryDirectory() as scratch, open_snapshot(None) as database:
+    with tempfile.TemporaryDirectory() as scratch, open_in_memory() as database:
         return [
             store(
                 database,
