@@ -10,6 +10,8 @@ DAY = timedelta(days=1)
 CUTOFF_HOUR = 3
 DEADLINE_HOUR = 5
 EARLY_RUN_HOUR = 14
+OFFER_CUTOFF = timedelta(minutes=90)
+OFFER_DEADLINE = timedelta(minutes=75)
 
 
 def at(day: date, hour: int = 0) -> datetime:
@@ -45,6 +47,16 @@ def deadline(delivery_day: date) -> datetime:
 def early_run(delivery_day: date) -> datetime:
     """When the first bid is made, so that a failed refresh leaves something standing."""
     return at(delivery_day - 2 * DAY, EARLY_RUN_HOUR)
+
+
+def offer_cutoff(hour_start: datetime) -> datetime:
+    """An hour's real-time offer reads nothing that became known after this."""
+    return hour_start - OFFER_CUTOFF
+
+
+def offer_deadline(hour_start: datetime) -> datetime:
+    """NYISO closes the hour's real-time market, and its offer is frozen."""
+    return hour_start - OFFER_DEADLINE
 
 
 def next_open_day(now: datetime) -> date:

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from evfc import __version__
-from evfc.cli import awards, daily, data, prices, research, service, sessions
+from evfc.cli import awards, daily, data, loads, mis, prices, research, service, sessions, sites
 from evfc.cli.common import note
 from evfc.errors import EvfcError
 
@@ -20,6 +20,10 @@ for commands in (service, daily, research, data):
 app.add_typer(prices.app, name="prices")
 app.add_typer(sessions.app, name="sessions")
 app.add_typer(awards.app, name="awards")
+app.add_typer(sites.app, name="sites")
+app.add_typer(sites.top_level)
+app.add_typer(mis.app, name="mis")
+app.add_typer(loads.app, name="loads")
 
 
 def _print_version(is_asked: bool) -> None:

@@ -10,6 +10,12 @@ from evfc.contract.risk import Array
 from evfc.settings import FleetSettings, MarketSettings, StrategySettings
 from evfc.settings.market import Direction
 
+# These have no effect under the paper's settlement.
+_NYISO_SETTINGS = {
+    *("settlement", "movement_ratio", "performance_charge"),
+    *("performance_floor", "real_time_offers", "live_sessions"),
+}
+
 
 @dataclass(frozen=True)
 class TrackRecord:
@@ -54,14 +60,31 @@ class Terms:
         return self.market.contract == "fixed"
 
     @property
+    def is_nyiso(self) -> bool:
+        return self.market.settles_as == "nyiso"
+
+    @property
+    def makes_offers(self) -> bool:
+        return self.is_nyiso and self.strategy.real_time_offers
+
+    @property
     def record(self) -> dict[str, dict[str, Any]]:
         """The settings that shape a bid or its settlement. Sources and addresses are left out."""
-        payout = self.fleet.model_dump(include={"payout", "payout_share"})
+        unused = set() if self.is_nyiso else _NYISO_SETTINGS
+        of_fleet = {"payout", "payout_share", "live_sessions"} - unused
         return {
-            "market": self.market.model_dump(),
-            "strategy": self.strategy.model_dump(),
-            "fleet": self.fleet.chargers | payout,
+            "market": self.market.model_dump(exclude=unused),
+            "strategy": self.strategy.model_dump(exclude=unused),
+            "fleet": self.fleet.chargers | self.fleet.model_dump(include=of_fleet),
         }
+
+    @classmethod
+    def from_record(cls, record: dict[str, dict[str, Any]]) -> "Terms":
+        return cls(
+            MarketSettings(**record["market"]),
+            StrategySettings(**record["strategy"]),
+            FleetSettings(**record["fleet"]),
+        )
 
     def changed(self, **sections: dict[str, Any]) -> "Terms":
         copies = {

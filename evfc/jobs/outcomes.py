@@ -38,6 +38,7 @@ def prepare_outcomes(
     """Leaves the temporary table outcome_hours."""
     scope = {
         "fleet": fleet,
+        "members_on": None,
         "known_by": now,
         "span_start": market_time.at(first),
         "span_end": market_time.at(last + market_time.DAY),

@@ -64,7 +64,7 @@ def gather_each(
 
 def survey(database: Database, fleet: str, day: date, known_by: datetime) -> Row:
     """Runs sql/scenarios/history.sql as a bid for `day` does, and returns its row."""
-    database.run("coverage/days", fleet=fleet, known_by=known_by)
+    database.run("coverage/days", fleet=fleet, known_by=known_by, members_on=day)
     return database.row(
         "scenarios/history",
         last_day=market_time.last_mature_day(known_by),
@@ -83,6 +83,7 @@ def _evidence(
     )
     span = {
         "fleet": fleet,
+        "members_on": day,
         "known_by": known_by,
         "span_start": market_time.at(needed["first_day"]),
         "span_end": market_time.at(needed["last_day"] + market_time.DAY),

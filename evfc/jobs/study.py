@@ -167,7 +167,7 @@ def finish(home: Home, folder: Path) -> Study:
 
 def _study_terms(terms: Terms, paper_settings: bool) -> Terms:
     # The paper rounds nothing, and steps would hide the curves of a small fleet.
-    market = {"contract": "adjustable", "step_mw": 0.0, "min_mw": 0.0}
+    market = {"contract": "adjustable", "settlement": "paper", "step_mw": 0.0, "min_mw": 0.0}
     terms = terms.changed(market=market, strategy={"name": "paper"})
     if not paper_settings:
         return terms

@@ -1,19 +1,16 @@
 """A bid as it is published: one JSON file and one CSV file for each delivery day."""
 
-import json
 from collections.abc import Sequence
-from datetime import date
-from pathlib import Path
-from typing import Any, Literal, Protocol
+from typing import Any, Protocol
 
 from pydantic import Json, computed_field
 
 from evfc import market_time
-from evfc.files import csv_bytes, write_atomically
+from evfc.files import csv_bytes
 from evfc.publish.document import GENERATED_NOTICE, Document, Instant, dollars
+from evfc.publish.revision import BidKind as BidKind
+from evfc.publish.revision import Revision
 from evfc.settings.market import Direction
-
-BidKind = Literal["live", "replay"]
 
 REASONS = {
     "capped_by_capacity": "capped by capacity",
@@ -82,13 +79,7 @@ class BidInput(Document):
     sha256: str
 
 
-class Bid(Document):
-    fleet: str
-    day: date
-    kind: BidKind
-    revision: int
-    is_generated: bool
-    made_at: Instant
+class Bid(Revision):
     known_by: Instant
     strategy: str
     solver: str | None
@@ -124,17 +115,3 @@ class Bid(Document):
         of_day = ("fleet", "day", "kind", "revision")
         of_hour = ("direction", "bid_mw", "offer_price", "movement_price")
         return hourly_csv(self, of_day, of_hour)
-
-    def write(self, folder: Path) -> None:
-        """The JSON file goes first: once it is in place, the revision counts as published."""
-        for suffix, content in (("json", self.json_bytes()), ("csv", self.csv_bytes())):
-            path = folder / f"{self.day}.{suffix}"
-            if not path.exists() or path.read_bytes() != content:
-                write_atomically(path, content)
-
-    def is_in(self, folder: Path) -> bool:
-        try:
-            written = json.loads((folder / f"{self.day}.json").read_bytes())
-        except (FileNotFoundError, ValueError):
-            return False
-        return isinstance(written, dict) and written.get("revision") == self.revision

@@ -8,14 +8,17 @@ from evfc.errors import UsageError
 from evfc.settings.base import Section
 from evfc.settings.fleet import FleetSettings
 from evfc.settings.market import MarketSettings
+from evfc.settings.mis import MisSettings
 from evfc.settings.network import NetworkSettings, NyisoSettings
 from evfc.settings.operations import AlertSettings, WarehouseSettings, WebhookSettings
 from evfc.settings.strategy import StrategySettings
 
-__all__ = ["FleetSettings", "MarketSettings", "Settings", "StrategySettings"]
+__all__ = ["NETWORK", "FleetSettings", "MarketSettings", "Settings", "StrategySettings"]
 
 # Fleet names become folder names and appear in URLs.
 _FLEET_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}")
+# Stands for the fleet in what is stored of an export that all fleets share.
+NETWORK = "*"
 
 
 class Settings(Section):
@@ -24,6 +27,7 @@ class Settings(Section):
     strategy: StrategySettings = StrategySettings()
     fleets: dict[str, FleetSettings] = Field(default={"main": FleetSettings()}, min_length=1)
     webhook: WebhookSettings = WebhookSettings()
+    mis: MisSettings = MisSettings()
     alerts: AlertSettings = AlertSettings()
     network: NetworkSettings = NetworkSettings()
     warehouse: WarehouseSettings = WarehouseSettings()

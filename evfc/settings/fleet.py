@@ -22,6 +22,12 @@ class FleetSettings(ExportSettings):
     """Drivers get a share of revenue, or of the expected price for all capacity (the paper)."""
     payout_share: float = Field(0.8, ge=0, le=1)
     """The drivers' share."""
+    live_sessions: bool = False
+    """True where a source reports the cars that are plugged in now. Offers then follow them."""
+    ptid: int | None = Field(None, gt=0, examples=[323001])
+    """The aggregation's number at NYISO."""
+    base_bid: str | None = Field(None, min_length=1, examples=["base-bid.txt"])
+    """The file of validated bid rows that uploads are built on, relative to the home."""
 
     @model_validator(mode="after")
     def _leaves_something_to_optimise(self) -> Self:

@@ -22,6 +22,6 @@ class NyisoSettings(Section):
     base_url: WebAddress = "https://mis.nyiso.com/public/csv"
     """The folder that holds damasp/ and rtasp/."""
     results_hour: int = Field(11, ge=6, le=23)
-    """Unverified: day-ahead prices are out by this hour of the day before."""
+    """Day-ahead results are out by this hour of the day before."""
     recheck_days: int = Field(6, ge=0, le=366)
     """The scheduled ingest downloads this many past days again, to catch corrections."""

@@ -13,10 +13,12 @@ class WarehouseSettings(Section):
 
 
 class WebhookSettings(Section):
-    """Optional delivery of live bids to a scheduling agent."""
+    """Optional delivery of live bids and offers to a scheduling agent."""
 
     url: PrivateAddress | None = Field(None, examples=["https://agent.example.com/bids"])
-    """Where each revision is posted. Without it, bids only go to the outbox."""
+    """Where each revision of a bid is posted. Without it, bids only go to the outbox."""
+    offers_url: PrivateAddress | None = Field(None, examples=["https://agent.example.com/offers"])
+    """The same for real-time offers, which are never posted to url."""
     secret_env: str = Field("EVFC_WEBHOOK_SECRET", pattern=r"^[A-Z_][A-Z0-9_]*$")
     """The environment variable that holds the signing secret."""
 

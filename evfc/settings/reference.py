@@ -74,15 +74,21 @@ def _purpose(section: type[BaseModel]) -> str:
     return " ".join((section.__doc__ or "").split())
 
 
-def template() -> str:
-    """Defaults are commented out, so that a home follows them when a release improves them."""
+def template(**chosen: Any) -> str:
+    """Defaults are commented out, so that a home follows them when a release improves them.
+
+    The `chosen` keys are written out.
+    """
+    # An absent key must keep meaning "paper", so a new home says which settlement it has.
+    chosen = {"settlement": "nyiso", **chosen}
     lines = ["# evfc's settings. Remove the # before a key to change it from the value shown."]
     for title, section, keys in _tables():
         is_optional = any(field.is_required() for field in keys.values())
         header = f"[{title.replace('fleets.NAME', 'fleets.main')}]"
         lines += ["", "", f"# {_purpose(section)}", f"# {header}" if is_optional else header]
         for key, field in keys.items():
-            lines += ["", f"# {_meaning(field)}", f"# {key} = {_toml(_example(field))}"]
+            line = f"{key} = {_toml(chosen.get(key, _example(field)))}"
+            lines += ["", f"# {_meaning(field)}", line if key in chosen else f"# {line}"]
     return "\n".join([*lines, ""])
 
 

@@ -28,6 +28,11 @@ class StrategySettings(Section):
     """Overrides gamma for regulation down of a split product."""
     cap_quantile: float = Field(0.5, gt=0, le=1)
     """An adjustable bid never exceeds this quantile of the hour's scenario capacity."""
+    performance_floor: float = Field(0.95, gt=0, le=1)
+    """Real-time offers are sized so that this share of the scheduled MW turns out to be there."""
+    real_time_offers: bool = True
+    """Offer each hour again in real time, under settlement "nyiso". If false, the award is the
+    schedule."""
     history_days: int = Field(100, ge=1, le=3660)
     """How many of the latest complete days become scenarios."""
     min_history_days: int = Field(14, ge=1)

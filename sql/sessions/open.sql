@@ -1,6 +1,6 @@
 -- Adds an export's running sessions to open_sessions and removes those that have ended.
 -- closed_sessions: one row for each that had been open and that an ended row accounts for.
-INSERT INTO open_sessions
+INSERT INTO open_sessions BY NAME
 SELECT DISTINCT ON (fresh.session_id, fresh.charger_id, fresh.port, fresh.plug_in)
     $fleet AS fleet,
     fresh.session_id,

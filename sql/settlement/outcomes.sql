@@ -31,8 +31,8 @@ holes AS (
 -- No session lasts over a week, so one that has been open for longer will never count.
 still_plugged_in AS (
     SELECT min(plug_in) AS since
-    FROM open_sessions
-    WHERE fleet = $fleet AND plug_in > $known_by::TIMESTAMPTZ - INTERVAL 168 HOUR
+    FROM fleet_open_sessions($fleet, NULL)
+    WHERE plug_in > $known_by::TIMESTAMPTZ - INTERVAL 168 HOUR
 )
 
 SELECT

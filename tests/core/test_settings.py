@@ -81,7 +81,7 @@ def test_settings_saved_on_windows(tmp_path, encoding):
 
 def test_init_writes_the_defaults_and_never_overwrites(tmp_path):
     assert init_home(tmp_path).is_new
-    assert Home.open(tmp_path).settings == Settings()
+    assert Home.open(tmp_path).settings == Settings(market={"settlement": "nyiso"})
     settings(tmp_path, "[strategy]\nbeta = 0.5")
     assert not init_home(tmp_path).is_new
     assert Home.open(tmp_path).settings.strategy.beta == 0.5
