@@ -15,6 +15,7 @@ SELECT
     meter_start,
     record_id,
     updated_at,
+    NULL::VARCHAR AS site,
     TRUE AS is_new,
     -- The stored verdict: where the session starts if it counts, or else why it does not.
     NULL::TIMESTAMPTZ AS counted_from,

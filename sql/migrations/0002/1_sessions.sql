@@ -1,3 +1,8 @@
+-- The site as exported. NULL where the export names none, and in rows from format 1.
+ALTER TABLE sessions ADD COLUMN site VARCHAR;
+ALTER TABLE uncounted_sessions ADD COLUMN site VARCHAR;
+ALTER TABLE open_sessions ADD COLUMN site VARCHAR;
+
 -- The source that last showed the car as plugged in, and when. gone_at is when it was missed.
 ALTER TABLE open_sessions ADD COLUMN source VARCHAR;
 ALTER TABLE open_sessions ADD COLUMN seen_at TIMESTAMPTZ;
