@@ -44,8 +44,9 @@ def known_fields(columns: dict[str, str]) -> dict[str, str]:
 class SourceSettings(Section):
     """A server that `sessions fetch` pulls sessions from."""
 
-    kind: Literal["export", "ocpi"]
-    """A URL that answers with an export, or the CDRs endpoint of an OCPI 2.2.1 server."""
+    kind: Literal["export", "ocpi", "ocpi_sessions"]
+    """A URL that answers with an "export", or an OCPI 2.2.1 server's endpoint for CDRs ("ocpi")
+    or for Sessions ("ocpi_sessions"), which also shows the cars that are plugged in now."""
     url: PrivateAddress = Field(examples=["https://chargers.example.com/sessions.csv"])
     """The address. In an export's, {from} and {to} stand for the first and last day wanted."""
     token_env: str | None = Field(

@@ -1,6 +1,9 @@
 """Small exports, and what the warehouse made of them."""
 
+import io
 import itertools
+
+import openpyxl
 
 from evfc.jobs.sessions import load_sessions
 from tests.support.homes import Clock, make_home, query
@@ -17,6 +20,16 @@ def write(home, content, name=None):
     path = home.root / (name or f"export{next(_numbers)}.csv")
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return path
+
+
+def workbook(*sheets):
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(out)
+    return out.getvalue()
 
 
 def load(home, *lines, **options):

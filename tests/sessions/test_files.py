@@ -14,7 +14,7 @@ from evfc.sources.sessions import limits
 from evfc.sources.sessions.options import Options
 from evfc.sources.sessions.reader import read_exports
 from evfc.sources.text import decode
-from tests.sessions.helpers import counts, fresh_home, load, query, rejects, stored
+from tests.sessions.helpers import counts, fresh_home, load, query, rejects, stored, workbook
 from tests.support.homes import new_york
 
 HEADER = "Station,Start,End,kWh"
@@ -29,16 +29,6 @@ def zipped(**members):
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in members.items():
             archive.writestr(name, content)
-    return out.getvalue()
-
-
-def workbook(*sheets):
-    book, out = openpyxl.Workbook(), io.BytesIO()
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-    book.save(out)
     return out.getvalue()
 
 

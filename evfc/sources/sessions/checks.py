@@ -11,7 +11,7 @@ from evfc.errors import InputError
 from evfc.sources.sessions import limits
 from evfc.sources.sessions.layout import Layout
 from evfc.sources.sessions.staging import ENDED, INSTANT, OTHER
-from evfc.sources.sessions.tables import Block, Flags, Floats, flags
+from evfc.sources.sessions.tables import TOTAL_WORDS, Block, Flags, Floats, flags
 
 # No charging network is older. Unset clocks say 1970, 1980 or 2000.
 _EARLIEST = np.datetime64("2005-01-01", "s").astype(float)
@@ -19,7 +19,7 @@ _EARLIEST = np.datetime64("2005-01-01", "s").astype(float)
 _FUTURE_SECONDS = 86400
 _RATED_KW = (0.5, 5000.0)
 _RUNNING = r"(?i)^(in.?progress|ongoing|running|charging|started|open|active)$"
-_TOTALS = r"(?i)^(grand |sub)?(totals?|sum|summe|gesamt|totaal|totalt|average)\b"
+_TOTALS = rf"(?i)^{TOTAL_WORDS}\b"
 
 
 def check_block(block: Block, layout: Layout, now: float) -> tuple[pa.Table, pa.Table]:

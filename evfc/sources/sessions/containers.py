@@ -39,7 +39,7 @@ _DAMAGE = (
     UnicodeError,
     NotImplementedError,
 )
-_EXPORT_AGAIN = "Export the sessions as CSV, xlsx or JSON."
+_EXPORT_AGAIN = "Export it as CSV, xlsx or JSON."
 
 
 @dataclass

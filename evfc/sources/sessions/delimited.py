@@ -52,7 +52,8 @@ def delimited_table(path: Path, part: str, score: HeaderScore) -> Table:
                 line += count
 
     kind = f"text separated by {_SEPARATORS[separator]}, header on line {header_end}"
-    return Table(part, kind, [name.strip() for name in header], blocks, titles=text[:header_start])
+    names = [name.strip() for name in header]
+    return Table(part, kind, names, blocks, titles=text[:header_start], separator=separator)
 
 
 def _chunks(path: Path, size: int) -> Iterator[bytes]:

@@ -60,15 +60,18 @@ class Stamps:
     is_blank: Flags
 
     def clock(self, order: str) -> Floats:
+        return self.day(order) + self.time
+
+    def day(self, order: str) -> Floats:
         """`order` is "mdy", "dmy", "ymd", which leaves any doubtful date unread, or "ydm" for
         year-first dates with day and month swapped."""
         if order == "ymd":
             is_clear = self.is_year_first | (self.month_first == self.day_first)
-            return np.where(is_clear, self.month_first, np.nan) + self.time
-        is_day_first = self.is_year_first if order == "ydm" else ~self.is_year_first
+            return np.where(is_clear, self.month_first, np.nan)
         if order == "mdy":
-            return self.month_first + self.time
-        return np.where(is_day_first, self.day_first, self.month_first) + self.time
+            return self.month_first
+        is_day_first = self.is_year_first if order == "ydm" else ~self.is_year_first
+        return np.where(is_day_first, self.day_first, self.month_first)
 
 
 def parse_stamps(cells: pa.Array) -> Stamps:

@@ -20,6 +20,7 @@ HeaderScore = Callable[[Sequence[str]], int]
 # The score of a header that names a start, an end and an energy.
 FULL_HEADER = 30
 HEADER_SEARCH_ROWS = 200
+TOTAL_WORDS = r"(grand |sub)?(totals?|sum|summe|gesamt|totaal|totalt|average)"
 _BLANKS = pa.array(
     [
         spelling
@@ -47,6 +48,15 @@ class Block:
     def of_rows(cls, rows: Sequence[Sequence[str]], lines: Sequence[int], width: int) -> "Block":
         cells = zip(*rows, strict=True) if rows else [()] * width
         return cls([pa.array(column, pa.string()) for column in cells], np.array(lines, np.int64))
+
+    @classmethod
+    def joined(cls, blocks: Sequence["Block"], width: int) -> "Block":
+        blocks = [cls.of_rows([], [], width), *blocks]
+        return cls(
+            [pa.concat_arrays([block.columns[at] for block in blocks]) for at in range(width)],
+            np.concatenate([block.lines for block in blocks]),
+            [row for block in blocks for row in block.broken],
+        )
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -96,6 +106,7 @@ class Table:
     has_typed_numbers: bool = False
     # The rows above the header.
     titles: Sequence[str] = ()
+    separator: str | None = None
 
 
 def holds_any(cells: pa.Array, characters: str) -> bool:
