@@ -61,6 +61,21 @@ class SourceSettings(Section):
     """Where the first pull starts. Default: all CDRs, or an export's last 120 days."""
 
 
+class LayoutSettings(Section):
+    """What is known about one system's exports and cannot be told from a file."""
+
+    header: list[Annotated[str, Field(pattern=r"[^\W_]")]] = Field(
+        min_length=1, examples=[["Came", "Went", "Juice"]]
+    )
+    """The layout applies to a file that has all of these columns, in any case and spacing."""
+    map: Annotated[dict[str, str], AfterValidator(known_fields)] = Field(default={})
+    """Its columns and their units, as with --map: { plug_in = "Came", energy = "Juice:Wh" }."""
+    timezone: Annotated[str, AfterValidator(known_zone)] | None = Field(None, examples=["UTC"])
+    """The zone of its times that carry no offset. Default: the fleet's."""
+    date_order: DateOrder | None = None
+    """Day first ("dmy") or month first ("mdy"). Default: the fleet's."""
+
+
 class ExportSettings(Section):
     timezone: Annotated[str, AfterValidator(known_zone)] = "America/New_York"
     """The zone of export times that carry no offset."""
@@ -70,5 +85,7 @@ class ExportSettings(Section):
     """Columns that are not recognised, as with --map: { plug_in = "Arrived" }."""
     inbox_quiet_seconds: float = Field(2.0, ge=0)
     """A file in the inbox is taken once it has not changed for this long."""
+    layouts: dict[str, LayoutSettings] = Field(default={})
+    """Known layouts, each in a table [fleets.FLEET.layouts.NAME]."""
     sources: dict[str, SourceSettings] = Field(default={})
     """Servers to pull sessions from, each in a table [fleets.FLEET.sources.NAME]."""

@@ -34,7 +34,7 @@ def check_block(block: Block, layout: Layout, now: float) -> tuple[pa.Table, pa.
             pc.binary_join_element_wise(texts["evse"], texts["port"], "/"), texts["port"]
         )
     for place in ("station", "site"):
-        if layout.texts[place] is not None:
+        if layout.texts[place] is not None and layout.texts["charger_id"] is not None:
             placed = pc.binary_join_element_wise(texts["charger_id"], texts[place], " @ ")
             texts["charger_id"] = pc.coalesce(placed, texts["charger_id"])
     is_credit = flags(texts["cancels"].is_valid())
@@ -82,6 +82,8 @@ def check_block(block: Block, layout: Layout, now: float) -> tuple[pa.Table, pa.
             "meter_start": pa.array(meter_start, from_pandas=True),
             "record_id": pc.coalesce(texts["cancels"], texts["record_id"]),
             "updated_at": _instants(_updated_at(block, layout)),
+            "site": pc.coalesce(texts["location"], texts["site"], texts["station"]),
+            "chain_start": pa.nulls(len(block), INSTANT),
         },
         ENDED,
     )

@@ -16,7 +16,11 @@ _ENERGY_UNITS = {"kwh", "wh", "mwh"}
 _NAMING = {"id", "number", "name"}
 # "Duration" and "Port" are everyone's words, so they do not outrank a more exact name.
 _OWN_NAMES = {squash(field): field for field in MAP_FIELDS if field not in ("duration", "port")}
-_EXACT = {squash(ocpi.CREDIT_COLUMN): "cancels", squash(ocpi.RECORD_COLUMN): "record_id"}
+_EXACT = {
+    squash(ocpi.CREDIT_COLUMN): "cancels",
+    squash(ocpi.RECORD_COLUMN): "record_id",
+    squash("ocpi_site"): "location",
+}
 
 
 @lru_cache(maxsize=2**14)

@@ -48,6 +48,10 @@ class Times:
     # The end column is the end of charging, and the duration is the stay.
     is_duration_longer: bool = False
 
+    @property
+    def is_by_duration(self) -> bool:
+        return self.unplug is None or self.is_duration_longer
+
     def read(self, block: Block) -> Stay:
         start = self.plug_in.stamps(block)
         start_clock = start.clock(self.order)
@@ -237,8 +241,7 @@ def _choose_texts(chooser: Chooser) -> dict[str, int | None]:
     texts["station"] = None
     if stations and chargers:
         texts["station"], texts["charger_id"] = stations[0], chargers[0]
-    if texts["charger_id"] is None:
-        texts["site"] = None
+    texts["location"] = chooser.any_of("location")
     texts["evse"] = next(
         (at for at in evses if at != texts["charger_id"] and chooser.is_filled(at)), None
     )

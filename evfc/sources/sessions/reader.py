@@ -20,6 +20,7 @@ from evfc.sources.sessions.containers import Opener
 from evfc.sources.sessions.layout import Layout, understand
 from evfc.sources.sessions.limits import LONGEST_STAY_SECONDS
 from evfc.sources.sessions.options import Options
+from evfc.sources.sessions.precision import Precision
 from evfc.sources.sessions.staging import ENDED, OTHER, Export
 from evfc.sources.sessions.tables import FULL_HEADER, Block, CutOffError, Table, flags
 
@@ -79,13 +80,18 @@ def _read(table: Table, export: Export, options: Options) -> None:
         export.warnings += layout.warnings
         faults: Counter[str] = Counter()
         examples: dict[str, str] = {}
-        digest = zlib.crc32(repr(layout.columns).encode())
+        precision = Precision(has_duration=layout.times.is_by_duration)
+        named = dict(layout.columns)
+        if "charger_id" not in named:
+            named.pop("site", None)
+        digest = zlib.crc32(repr(named).encode())
         for usable, rest in _checked(table, layout, options.now.timestamp()):
             if not export.ended:
                 _check_ports(usable)
             ended.write_table(usable)
             others.write_table(rest)
             _count(export, usable, rest)
+            precision.add(usable)
             for row in rest.select(["line", "reason", "detail"]).drop_null().to_pylist():
                 faults[row["reason"]] += 1
                 examples.setdefault(row["reason"], "Line {line}: {reason} ({detail})".format(**row))
@@ -93,6 +99,7 @@ def _read(table: Table, export: Export, options: Options) -> None:
                 digest = zlib.crc32(values.to_numpy().tobytes(), digest)
             digest = zlib.crc32(rest["plug_in"].to_numpy().tobytes(), digest)
     export.digest = f"{export.rows}-{digest:08x}"
+    export.energy_step_kwh, export.time_step_seconds, export.stay_step_seconds = precision.steps
     export.has_row_numbers = _has_row_numbers(table, layout)
     if 2 * export.open > export.rows >= 10:
         export.warnings.append(f"{export.open:,} of its {export.rows:,} sessions have not ended.")

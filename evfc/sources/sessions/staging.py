@@ -20,6 +20,9 @@ ENDED = pa.schema(
         "meter_start": pa.float64(),
         "record_id": pa.string(),
         "updated_at": INSTANT,
+        "site": pa.string(),
+        # On each part of a session that restarts split: the plug-in of its first part.
+        "chain_start": INSTANT,
     }
 )
 # state is 'open', 'credit' or 'rejected'.
@@ -45,6 +48,11 @@ class Export:
     has_row_numbers: bool = False
     # To within the longest stay, which is all that the warehouse needs to skip old rows.
     is_in_order: bool = True
+    # The precision that all its ended rows show. A step of 0 is finer than any that is looked for.
+    energy_step_kwh: float = 0.0
+    time_step_seconds: int = 1
+    # Where the unplug is the plug-in and a duration, the step of that duration; otherwise 0.
+    stay_step_seconds: int = 0
     columns: dict[str, str] = field(default_factory=dict)
     understood: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
