@@ -11,6 +11,7 @@ from airflow.sdk import DAG, AssetOrTimeSchedule, CronTriggerTimetable
 from evfc.airflow.operators import DayStep, Step
 from evfc.airflow.wiring import (
     PRICES,
+    SCHEDULES,
     SESSIONS,
     SETTLEMENTS,
     ZONE,
@@ -24,7 +25,8 @@ with DAG(
     description="Reconcile bids against real-time prices",
     doc_md=__doc__,
     schedule=AssetOrTimeSchedule(
-        timetable=CronTriggerTimetable("0 6 * * *", timezone=ZONE), assets=PRICES | SESSIONS
+        timetable=CronTriggerTimetable("0 6 * * *", timezone=ZONE),
+        assets=PRICES | SESSIONS | SCHEDULES,
     ),
     params={
         "day": day_param("Delivery day", "Leave empty for every day that is not final."),

@@ -18,6 +18,8 @@ RESEARCH_QUEUE = os.environ.get("EVFC_RESEARCH_QUEUE", "default")
 PRICES = Asset("evfc_prices")
 SESSIONS = Asset("evfc_sessions")
 BIDS = Asset("evfc_bids")
+OFFERS = Asset("evfc_offers")
+SCHEDULES = Asset("evfc_schedules")
 SETTLEMENTS = Asset("evfc_settlements")
 
 # Early enough for Airflow's own backfill to reach any day that NYISO has prices for.

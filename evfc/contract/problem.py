@@ -78,6 +78,15 @@ class Terms:
             "fleet": self.fleet.chargers | self.fleet.model_dump(include=of_fleet),
         }
 
+    @property
+    def settling(self) -> dict[str, Any]:
+        """The parameters of sql/settlement."""
+        return {
+            "settlement": self.market.settles_as,
+            **self.market.model_dump(include={"contract", "movement_ratio", "performance_charge"}),
+            **self.fleet.model_dump(include={"payout", "payout_share"}),
+        }
+
     @classmethod
     def from_record(cls, record: dict[str, dict[str, Any]]) -> "Terms":
         return cls(

@@ -1,12 +1,15 @@
 """Settles bids against real prices and the capacity that the fleet turned out to have."""
 
 import json
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from evfc import market_time
-from evfc.errors import EvfcError, InputError
+from evfc.contract.problem import Terms
+from evfc.errors import EvfcError, InputError, TooLittleHistoryError
 from evfc.home import Home
 from evfc.jobs import outbox
+from evfc.jobs.bid import make_bid
 from evfc.jobs.outcomes import prepare_outcomes
 from evfc.publish.settlement import Settlement, Settlements
 from evfc.warehouse import Database, Row, Warehouse
@@ -26,9 +29,9 @@ def reconcile_due(home: Home, fleet: str) -> Settlements:
     for row in due:
         try:
             days.append(settle(home, fleet, row["day"]))
-        except InputError as error:
+        except (InputError, TooLittleHistoryError) as error:
             failures.append(str(error))
-    return Settlements.of(fleet, days, failures, home.is_demo)
+    return Settlements.of(fleet, days, failures, home.is_demo, home.settings.market.settles_as)
 
 
 def read_settlement(database: Database, settlement_id: int) -> Settlement:
@@ -37,36 +40,52 @@ def read_settlement(database: Database, settlement_id: int) -> Settlement:
 
 def settle(home: Home, fleet: str, day: date) -> Settlement:
     warehouse = Warehouse(home)
-    no_bid = EvfcError(
-        f"Fleet {fleet} has no bid for {day} to settle.", f"Make one with `evfc bid {day}`."
-    )
+    with warehouse.locked():
+        if settlements := settle_days(home, warehouse, fleet, [day]):
+            return settlements[0]
+        with warehouse.read() as database:
+            has_live_offers = database.rows("offers/standing", fleet=fleet, day=day, kind="live")
+    if not has_live_offers:
+        raise EvfcError(
+            f"Fleet {fleet} has no bid for {day} to settle.", f"Make one with `evfc bid {day}`."
+        )
+    # The deadline was missed but real time was not. A replay carries the day's terms, and no award.
+    make_bid(home, fleet, day, as_replay=True)
+    return settle(home, fleet, day)
+
+
+def settle_days(
+    home: Home, warehouse: Warehouse, fleet: str, days: Sequence[date]
+) -> list[Settlement]:
+    """Those of the days that have a bid, in one transaction."""
     if not home.warehouse_file.exists():
-        raise no_bid
+        return []
     with warehouse.locked():
         with warehouse.write() as database:
-            bids = database.rows("bids/standing", fleet=fleet, day=day)
-            if not bids:
-                raise no_bid
-            settlement_id = _store(home, database, fleet, day, bids[0])
-            settlement = read_settlement(database, settlement_id)
-        settlement.write(home.reports / fleet / "reconciliation")
+            stored = list(_store(home, database, fleet, days))
+            settlements = [read_settlement(database, row["settlement_id"]) for row in stored]
+        for settlement in settlements:
+            settlement.write(home.reports / fleet / "reconciliation")
         with warehouse.write() as database:
-            database.run("settlement/mark_checked", settlement_id=settlement_id)
-    return settlement
+            for row in stored:
+                database.run("settlement/mark_checked", **row)
+    return settlements
 
 
-def _store(home: Home, database: Database, fleet: str, day: date, bid: Row) -> int:
-    # The terms that the bid was made under: a later change of settings must not rewrite the books.
-    terms = json.loads(bid["settings"])
-    scope = {"fleet": fleet, "day": day, "bid_id": bid["bid_id"]}
-    for stray in database.rows("settlement/offered", **scope):
-        raise InputError(
-            f"The awards for {day} are for direction {stray['direction']!r}, but the bid is for a "
-            f"{terms['market']['product']} product.",
-            "Load awards that match the bid.",
-        )
-    now = home.now()
-    prepare_outcomes(database, fleet, terms["fleet"], day, day, now)
-    database.run("settlement/lines", **scope, **terms["market"], use_real_awards=True)
-    stored = database.row("settlement/store", **scope, **terms["fleet"], settled_at=now)
-    return int(stored["settlement_id"])
+def _store(home: Home, database: Database, fleet: str, days: Sequence[date]) -> Iterator[Row]:
+    now, prepared_for = home.now(), None
+    for bid in database.rows("settlement/booked", fleet=fleet, days=list(days)):
+        # The terms that the bid was made under: a change of settings must not rewrite the books.
+        terms = Terms.from_record(json.loads(bid["settings"]))
+        for stray in database.rows("settlement/offered", **bid):
+            raise InputError(
+                f"The awards for {bid['day']} are for direction {stray['direction']!r}, but the "
+                f"bid is for a {terms.market.product} product.",
+                "Load awards that match the bid.",
+            )
+        if prepared_for != terms.fleet.chargers:
+            prepared_for = terms.fleet.chargers
+            prepare_outcomes(database, fleet, prepared_for, min(days), max(days), now)
+        database.run("settlement/lines", fleet=fleet, **terms.settling, use_real_awards=True)
+        stored = database.row("settlement/store", **bid, **terms.settling, settled_at=now)
+        yield stored | {"offer_ids": bid["offer_ids"]}

@@ -42,10 +42,15 @@ class _Day(Protocol):
     def is_generated(self) -> bool: ...
 
 
-def hourly_csv(day: _Day, of_day: Sequence[str], of_hour: Sequence[str]) -> bytes:
-    """A row for each hour, with the named fields of the day and of the hour."""
+def hourly_csv(
+    day: _Day, of_day: Sequence[str], of_hour: Sequence[str], at_the_end: Sequence[str] = ()
+) -> bytes:
+    """A row for each hour, with the named fields of the day and of the hour.
+
+    New columns go `at_the_end`, so that a reader who counts columns is not misled.
+    """
     return csv_bytes(
-        (*of_day, "hour_start", "hour_label", *of_hour, "is_generated"),
+        (*of_day, "hour_start", "hour_label", *of_hour, "is_generated", *at_the_end),
         (
             (
                 *(getattr(day, name) for name in of_day),
@@ -53,6 +58,7 @@ def hourly_csv(day: _Day, of_day: Sequence[str], of_hour: Sequence[str]) -> byte
                 hour.hour_label,
                 *(getattr(hour, name) for name in of_hour),
                 day.is_generated,
+                *(getattr(hour, name) for name in at_the_end),
             )
             for hour in day.hours
         ),

@@ -4,16 +4,25 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import computed_field
+from pydantic import Field, Json, computed_field
 
 from evfc.files import write_atomically
 from evfc.publish.bid import BidKind, MarketHour, hourly_csv
 from evfc.publish.document import GENERATED_NOTICE, Document, Instant, Money, dollars
-from evfc.settings.market import SPLIT_WARNING
+from evfc.settings.market import SPLIT_WARNING, SettlementName
 
 Status = Literal["provisional", "final"]
+
+ESTIMATES = ("movement", "performance_charge")
+ESTIMATES_NOTICE = (
+    "Movement and the performance charge are estimates: NYISO's own performance index decides them."
+)
+UPPER_BOUND_WARNING = (
+    "Balancing is an upper bound: it pays for all capacity, and NYISO pays only for what was "
+    'offered and scheduled. Bids made with market.settlement = "nyiso" are booked that way.'
+)
 
 
 class SettlementHour(MarketHour):
@@ -29,6 +38,18 @@ class SettlementHour(MarketHour):
     payout: Money | None
     net: Money | None
     expected_net: Money
+    schedule_mw: float | None = None
+    schedule_source: Literal["nyiso", "offer", "award"] | None = None
+    rt_movement_price: float | None = None
+    movement: Money | None = Decimal()
+    performance_charge: Money | None = Decimal()
+    # False while cars of the hour may still be plugged in. The exports then give a lower bound.
+    is_capacity_known: bool = True
+    capacity_so_far_mw: float | None = None
+
+    @property
+    def estimates(self) -> str:
+        return " ".join(ESTIMATES) if self.schedule_source else ""
 
 
 class Totals(Document):
@@ -41,6 +62,24 @@ class Totals(Document):
     net: Money
     expected_net: Money
     shortfall_mwh: float
+    # "mixed" for several days that were not all settled alike.
+    settlement: SettlementName | Literal["mixed"] = "paper"
+    movement: Money = Decimal()
+    performance_charge: Money = Decimal()
+    # Of the hours whose capacity is known: the schedule, and the part of it that was there.
+    scheduled_mwh: float = 0.0
+    delivered_mwh: float = 0.0
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def performance(self) -> float | None:
+        return self.delivered_mwh / self.scheduled_mwh if self.scheduled_mwh else None
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def estimates(self) -> list[str]:
+        """The keys that are estimates."""
+        return [] if self.settlement == "paper" else list(ESTIMATES)
 
 
 class Settlement(Totals):
@@ -53,6 +92,17 @@ class Settlement(Totals):
     has_real_awards: bool
     has_few_sessions: bool
     hours: list[SettlementHour]
+    is_bid_held: bool = True
+    bid_settings: Json[dict[str, Any]] | None = Field(None, exclude=True)
+
+    def _setting(self, section: str, key: str) -> Any:
+        return (self.bid_settings or {}).get(section, {}).get(key)
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def performance_floor(self) -> float | None:
+        floor: float | None = self._setting("strategy", "performance_floor")
+        return floor
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -73,6 +123,18 @@ class Settlement(Totals):
             )
         if self.hours[0].direction != "both":
             warnings.append(SPLIT_WARNING)
+        if self.settlement == "paper" and self._setting("market", "contract") != "fixed":
+            warnings.append(UPPER_BOUND_WARNING)
+        if not self.is_bid_held:
+            warnings.append(f"{self.day} had no live bid, so only its real-time offers are booked.")
+        unoffered = sum(hour.schedule_source == "award" for hour in self.hours)
+        if unoffered and self._setting("strategy", "real_time_offers"):
+            warnings.append(
+                f"{unoffered} hours of {self.day} had no real-time offer, so their award is taken "
+                "as their schedule."
+                + f" `evfc offer {self.day}` replays the offers."
+                * (self.kind == "replay")
+            )
         return warnings
 
     @property
@@ -80,13 +142,15 @@ class Settlement(Totals):
         return (
             f"{self.day} ({self.kind}, {self.status}, revision {self.revision}): net "
             f"{dollars(self.net)} against {dollars(self.expected_net)} expected; shortfall "
-            f"{self.shortfall_mwh:,.3f} MWh."
+            f"{self.shortfall_mwh:,.3f} MWh"
+            + ("." if self.performance is None else f"; performance {self.performance:.3f}.")
         )
 
     def csv_bytes(self) -> bytes:
         of_day = ("fleet", "day", "kind", "status", "revision")
         of_hour = [name for name in SettlementHour.model_fields if name != "hour_start"]
-        return hourly_csv(self, of_day, of_hour)
+        added = of_hour.index("schedule_mw")
+        return hourly_csv(self, of_day, of_hour[:added], (*of_hour[added:], "estimates"))
 
     def write(self, folder: Path) -> None:
         write_atomically(folder / f"{self.day}.json", self.json_bytes())
@@ -102,15 +166,24 @@ class Settlements(Totals):
 
     @classmethod
     def of(
-        cls, fleet: str, days: Sequence[Settlement], failures: list[str], is_generated: bool
+        cls,
+        fleet: str,
+        days: Sequence[Settlement],
+        failures: list[str],
+        is_generated: bool,
+        settlement: SettlementName = "paper",
     ) -> "Settlements":
-        money = ("da_revenue", "balancing", "payout", "net", "expected_net")
+        """`settlement` is what to report when there are no days."""
+        money = ("da_revenue", "balancing", "payout", "net", "expected_net", *ESTIMATES)
+        energy = ("shortfall_mwh", "scheduled_mwh", "delivered_mwh")
+        settlements = {day.settlement for day in days} or {settlement}
         return cls(
             fleet=fleet,
             status="final" if all(day.status == "final" for day in days) else "provisional",
             is_generated=is_generated,
             **{name: sum((getattr(day, name) for day in days), Decimal()) for name in money},
-            shortfall_mwh=round(sum(day.shortfall_mwh for day in days), 9),
+            **{name: round(sum(getattr(day, name) for day in days), 9) for name in energy},
+            settlement=settlements.pop() if len(settlements) == 1 else "mixed",
             days=list(days),
             hours=[hour for day in days for hour in day.hours],
             failures=failures,

@@ -6,4 +6,4 @@ SELECT * FROM read_parquet($outcomes, hive_partitioning = FALSE);
 
 -- offered_hours: one row for each strategy, hour and direction.
 CREATE OR REPLACE TEMP TABLE offered_hours AS
-SELECT * FROM backtest_offers;
+SELECT * REPLACE (offer_mw::DOUBLE AS offer_mw) FROM backtest_offers;

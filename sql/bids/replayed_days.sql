@@ -17,7 +17,7 @@ WHERE
         SELECT 1 FROM loads
         WHERE
             loads.load_id > latest.checked_load_id
-            AND loads.kind != 'awards'
-            AND coalesce(loads.fleet, $fleet) = $fleet
+            AND loads.kind NOT IN ('awards', 'schedules')
+            AND coalesce(loads.fleet, $fleet) IN ($fleet, '*')
             AND loads.span_start < latest.known_by
     );

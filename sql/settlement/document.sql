@@ -7,9 +7,10 @@ WITH hours AS (
 
 SELECT
     settlements.*,
-    bids.kind,
+    if(settlements.is_bid_held, bids.kind, 'live') AS kind,
     bids.revision AS bid_revision,
     bids.is_generated,
+    bids.settings AS bid_settings,
     hours.hours
 FROM settlements
 INNER JOIN bids ON settlements.bid_id = bids.bid_id

@@ -33,30 +33,58 @@ still_plugged_in AS (
     SELECT min(plug_in) AS since
     FROM fleet_open_sessions($fleet, NULL)
     WHERE plug_in > $known_by::TIMESTAMPTZ - INTERVAL 168 HOUR
+),
+
+-- Every car of an hour that ended by then has left and been exported: the feed says so, or the
+-- exports reach past it by longer than nearly any car has lately stayed.
+accounted_for AS (
+    SELECT
+        greatest(
+            max(unplug) - to_seconds(quantile_disc(epoch(unplug) - epoch(plug_in), 0.999)),
+            (SELECT min(feeds.reported_at) FROM fleet_feeds($fleet) AS feeds)
+        ) AS until
+    FROM fleet_sessions($fleet, NULL)
+    WHERE
+        -- Older hours are final or in a hole.
+        $span_end::TIMESTAMPTZ > $known_by::TIMESTAMPTZ - INTERVAL 72 HOUR
+        AND unplug > $known_by::TIMESTAMPTZ - INTERVAL 336 HOUR
+        AND unplug <= $known_by
+),
+
+judged AS (
+    SELECT
+        hours.*,
+        hours.hour_start + INTERVAL 1 HOUR AS hour_end,
+        hours.day IN (SELECT covered.day FROM covered)
+        AND hours.day - 1 NOT IN (SELECT holes.day FROM holes)
+        AND coalesce(hour_end <= still_plugged_in.since, TRUE) AS lacks_no_known_car,
+        -- Cars that were still plugged in are missing from an export, so recent capacity is too low.
+        hours.day <= $last_mature_day
+        AND hours.day + 1 IN (SELECT covered.day FROM covered) AS is_mature,
+        hours.day > $last_mature_day
+        AND hours.day + 1 NOT IN (SELECT holes.day FROM holes)
+        AND coalesce(hour_end <= accounted_for.until, FALSE) AS is_accounted_for
+    FROM hours
+    CROSS JOIN still_plugged_in
+    CROSS JOIN accounted_for
 )
 
 SELECT
-    hours.day,
-    hours.hour_start,
-    hours.direction,
+    judged.day,
+    judged.hour_start,
+    judged.direction,
     price_hours.da_price,
     price_hours.rt_price,
     price_hours.rt_movement_price,
     if(
         -- An improbably empty day shows what its export says, but is never final.
-        hours.day IN (SELECT exported.day FROM exported)
-        AND hours.hour_start + INTERVAL 1 HOUR <= $known_by,
-        hours.capacity_mw,
+        judged.day IN (SELECT exported.day FROM exported) AND judged.hour_end <= $known_by,
+        judged.capacity_mw,
         NULL
     ) AS capacity_mw,
-    -- Cars that were still plugged in are missing from an export, so recent capacity is too low.
-    hours.day <= $last_mature_day
-    AND hours.day IN (SELECT covered.day FROM covered)
-    AND hours.day + 1 IN (SELECT covered.day FROM covered)
-    AND hours.day - 1 NOT IN (SELECT holes.day FROM holes)
-    AND coalesce(hours.hour_start + INTERVAL 1 HOUR <= still_plugged_in.since, TRUE)
-        AS is_capacity_final,
-    hours.day IN (SELECT low_days.day FROM low_days) AS has_few_sessions
-FROM hours
-CROSS JOIN still_plugged_in
-LEFT JOIN price_hours ON hours.hour_start = price_hours.hour_start;
+    judged.lacks_no_known_car AND judged.is_mature AS is_capacity_final,
+    judged.lacks_no_known_car AND (judged.is_mature OR judged.is_accounted_for)
+        AS is_capacity_known,
+    judged.day IN (SELECT low_days.day FROM low_days) AS has_few_sessions
+FROM judged
+LEFT JOIN price_hours ON judged.hour_start = price_hours.hour_start;

@@ -8,7 +8,9 @@ WITH earned AS (
     SELECT
         * REPLACE (
             round(da_revenue::DECIMAL(18, 6), 2) AS da_revenue,
-            round(balancing::DECIMAL(18, 6), 2) AS balancing
+            round(balancing::DECIMAL(18, 6), 2) AS balancing,
+            round(movement::DECIMAL(18, 6), 2) AS movement,
+            round(performance_charge::DECIMAL(18, 6), 2) AS performance_charge
         )
     FROM settlement_lines
 ),
@@ -16,7 +18,8 @@ WITH earned AS (
 paid AS (
     SELECT
         *,
-        coalesce(da_revenue + balancing, da_revenue, balancing) AS gross,
+        coalesce(da_revenue + balancing, da_revenue, balancing)
+        + coalesce(movement, 0) - coalesce(performance_charge, 0) AS gross,
         round(
             ($payout_share::DOUBLE * if($payout = 'revenue', gross::DOUBLE, capacity_value))
             ::DECIMAL(18, 6),
@@ -41,7 +44,14 @@ SELECT
     coalesce(gross - payout, gross, -payout) AS net,
     -- Rounded as a running total, so that the day's figure is the one that the bid gave.
     round(sum(expected_net) OVER so_far, 2)
-    - round(sum(expected_net) OVER so_far - expected_net, 2) AS expected_net
+    - round(sum(expected_net) OVER so_far - expected_net, 2) AS expected_net,
+    schedule_mw,
+    schedule_source,
+    rt_movement_price,
+    movement,
+    performance_charge,
+    is_capacity_known,
+    capacity_so_far_mw
 FROM paid
 WINDOW so_far AS (ORDER BY hour_start, direction);
 
@@ -62,12 +72,30 @@ totals AS (
     SELECT
         coalesce(sum(da_revenue), 0) AS da_revenue,
         coalesce(sum(balancing), 0) AS balancing,
+        coalesce(sum(movement), 0) AS movement,
+        coalesce(sum(performance_charge), 0) AS performance_charge,
         coalesce(sum(payout), 0) AS payout,
         coalesce(sum(net), 0) AS net,
         sum(expected_net) AS expected_net,
         round(coalesce(sum(shortfall_mw), 0), 9) AS shortfall_mwh,
-        list(new_lines ORDER BY hour_start, direction) AS all_lines
+        round(coalesce(sum(schedule_mw) FILTER (WHERE is_capacity_known), 0), 9) AS scheduled_mwh,
+        round(coalesce(sum(schedule_mw - shortfall_mw) FILTER (WHERE is_capacity_known), 0), 9)
+            AS delivered_mwh,
+        list(new_lines ORDER BY hour_start, direction) AS all_lines,
+        bool_and(is_capacity_known) AS is_all_known
     FROM new_lines
+),
+
+-- What format 1 took the fingerprint of, so that its final days gain no revision that says the same.
+paper_lines AS (
+    SELECT list(paper_line ORDER BY hour_start, direction) AS all_lines
+    FROM (
+        SELECT * EXCLUDE (
+            schedule_mw, schedule_source, rt_movement_price, movement, performance_charge,
+            is_capacity_known, capacity_so_far_mw
+        )
+        FROM new_lines
+    ) AS paper_line
 ),
 
 earlier AS (
@@ -86,10 +114,20 @@ SELECT
     $settled_at AS settled_at,
     if(len(gaps.waiting_for) = 0, 'final', 'provisional') AS status,
     gaps.*,
-    totals.* EXCLUDE (all_lines),
-    md5(($bid_id, gaps, totals.all_lines)::VARCHAR) AS fingerprint
+    totals.* EXCLUDE (all_lines, is_all_known),
+    $settlement AS settlement,
+    $is_bid_held AS is_bid_held,
+    $offer_ids::INTEGER[] AS offer_ids,
+    md5(
+        if(
+            $settlement = 'paper' AND $is_bid_held AND totals.is_all_known,
+            ($bid_id, gaps, paper_lines.all_lines)::VARCHAR,
+            ($bid_id, $is_bid_held, gaps, totals.all_lines)::VARCHAR
+        )
+    ) AS fingerprint
 FROM gaps
 CROSS JOIN totals
+CROSS JOIN paper_lines
 CROSS JOIN earlier;
 
 DELETE FROM new_settlement

@@ -95,7 +95,8 @@ def test_a_format_1_warehouse_opens_whole(tmp_path):
     day = date(2019, 5, 30)
     reread = json.loads(standing_bid(home, "main", day).json_bytes())
     assert [hour["bid_mw"] for hour in reread["hours"]] == [h["bid_mw"] for h in published["hours"]]
-    assert float(reconcile_day(home, "main", day).net) == settled["net"]
+    again = reconcile_day(home, "main", day)
+    assert (float(again.net), again.revision) == (settled["net"], settled["revision"])
     assert make_bid(home, "main", day).total_mwh > 0
     assert run_query(home, "SELECT min(version) AS first FROM schema_versions").rows == [
         {"first": 1}

@@ -26,6 +26,8 @@ class Offer(Document):
     reason: str
     expected_da_price: float
     expected_net: float
+    # The real-time offer, where one is made.
+    offer_mw: float | None = None
 
 
 class PieceResult(Document):

@@ -63,13 +63,9 @@ def _settle(order: BacktestOrder, folder: Path, offers: list[Offer]) -> pa.Table
     with open_in_memory() as database:
         with database.given(backtest_offers=table):
             database.run("backtest/load_offers", outcomes=outcomes_file(folder))
-        database.run(
-            "settlement/lines",
-            fleet=order.fleet,
-            contract=order.market.contract,
-            use_real_awards=False,
-        )
-        return database.table("backtest/hours", **order.fleet_settings, strategies=order.strategies)
+        settling = order.terms.settling
+        database.run("settlement/lines", fleet=order.fleet, **settling, use_real_awards=False)
+        return database.table("backtest/hours", **settling, strategies=order.strategies)
 
 
 def _hours_csv(settled: pa.Table, is_generated: bool) -> bytes:
