@@ -11,6 +11,7 @@ from evfc.settings.market import MarketSettings
 from evfc.settings.mis import MisSettings
 from evfc.settings.network import NetworkSettings, NyisoSettings
 from evfc.settings.operations import AlertSettings, WarehouseSettings, WebhookSettings
+from evfc.settings.shared import SharedExportSettings
 from evfc.settings.strategy import StrategySettings
 
 __all__ = ["NETWORK", "FleetSettings", "MarketSettings", "Settings", "StrategySettings"]
@@ -26,6 +27,7 @@ class Settings(Section):
     market: MarketSettings = MarketSettings()
     strategy: StrategySettings = StrategySettings()
     fleets: dict[str, FleetSettings] = Field(default={"main": FleetSettings()}, min_length=1)
+    exports: SharedExportSettings = SharedExportSettings()
     webhook: WebhookSettings = WebhookSettings()
     mis: MisSettings = MisSettings()
     alerts: AlertSettings = AlertSettings()
@@ -40,6 +42,10 @@ class Settings(Section):
                 raise ValueError(f"the name {name!r} may hold only letters, digits, - and _")
         if len({name.lower() for name in fleets}) < len(fleets):
             raise ValueError("two fleets' names differ only by case")
+        by_ptid: dict[int, str] = {}
+        for name, fleet in fleets.items():
+            if fleet.ptid and by_ptid.setdefault(fleet.ptid, name) != name:
+                raise ValueError(f"{by_ptid[fleet.ptid]} and {name} have the same ptid")
         return fleets
 
     def choose_fleet(self, name: str | None) -> str:
