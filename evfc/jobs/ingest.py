@@ -50,7 +50,7 @@ def catch_up_sessions(home: Home, fleet: str) -> SessionReport:
     since = last_unplug or market_time.at(history_start(home, market_time.day_of(now)))
     # Each fleet of a demo home gets cars of its own.
     seed = demo.seed + list(home.settings.fleets).index(fleet)
-    export = generated_fleet.export(seed, demo.cars, since, now)
+    export = generated_fleet.export(seed, demo.cars, since, now, has_open=True)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"generated-{now:%Y%m%dT%H%M%SZ}.csv")
         path.write_bytes(export)

@@ -13,7 +13,7 @@ WHERE load_id = $withdrawn_id;
 DELETE FROM open_sessions
 WHERE load_id = $withdrawn_id;
 
-INSERT INTO session_exports
+INSERT INTO session_exports BY NAME
 SELECT
     $fleet AS fleet,
     $load_id AS load_id,

@@ -15,7 +15,8 @@ SELECT
     meter_start,
     record_id,
     updated_at,
-    NULL::VARCHAR AS site,
+    site,
+    chain_start,
     TRUE AS is_new,
     -- The stored verdict: where the session starts if it counts, or else why it does not.
     NULL::TIMESTAMPTZ AS counted_from,

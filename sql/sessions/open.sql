@@ -1,91 +1,91 @@
--- Adds an export's running sessions to open_sessions and removes those that have ended.
--- closed_sessions: one row for each that had been open and that an ended row accounts for.
-INSERT INTO open_sessions BY NAME
-SELECT DISTINCT ON (fresh.session_id, fresh.charger_id, fresh.port, fresh.plug_in)
-    $fleet AS fleet,
-    fresh.session_id,
-    fresh.charger_id,
-    fresh.port,
-    fresh.plug_in,
-    $load_id AS load_id,
-    fresh.line
-FROM read_parquet($other_file) AS fresh
-WHERE
-    fresh.state = 'open' AND NOT EXISTS (
-        SELECT 1 FROM open_sessions AS stored
-        WHERE
-            stored.fleet = $fleet AND stored.plug_in = fresh.plug_in
-            AND stored.session_id IS NOT DISTINCT FROM fresh.session_id
-            AND stored.charger_id IS NOT DISTINCT FROM fresh.charger_id
-            AND stored.port IS NOT DISTINCT FROM fresh.port
-    )
-ORDER BY fresh.line;
-
--- An export may leave out the site, or the charger altogether.
-CREATE OR REPLACE TEMP MACRO may_be_one_charger(one, other) AS coalesce(
-    one IN (other, split_part(other, ' @ ', 1)) OR split_part(one, ' @ ', 1) = other, TRUE
-);
-
-CREATE OR REPLACE TEMP TABLE closed_sessions AS
-WITH running AS MATERIALIZED (
+-- Adds an export's running sessions to open_sessions, and notes that it has shown those already
+-- there. shown_sessions: one row for each of them, with the stored row that it is, if any.
+CREATE OR REPLACE TEMP TABLE shown_sessions AS
+WITH listed AS (
     SELECT
-        open_sessions.*,
-        open_sessions.session_id IS NULL OR exports.has_row_numbers AS is_nameless
-    FROM open_sessions
-    INNER JOIN session_exports AS exports ON open_sessions.load_id = exports.load_id
-    WHERE open_sessions.fleet = $fleet AND open_sessions.plug_in BETWEEN $since AND $until
+        session_id,
+        site,
+        charger_id,
+        port,
+        plug_in,
+        line,
+        -- An OCPI Session that is pending or reserved has no car.
+        coalesce(record_id LIKE 'idle %', FALSE) AS is_idle,
+        record_id IS NOT NULL AS is_ocpi,
+        -- Where nothing names a car, equal rows are that many cars.
+        row_number() OVER (
+            PARTITION BY session_id, site, charger_id, port, plug_in ORDER BY is_idle, line
+        ) AS place
+    FROM read_parquet($other_file)
+    WHERE state = 'open'
+    QUALIFY place = 1 OR (session_id IS NULL AND charger_id IS NULL)
 ),
 
-ended AS NOT MATERIALIZED (
+stored AS (
     SELECT
-        session_id,
-        charger_id,
-        port,
-        plug_in,
-        unplug
-    FROM sessions
-    WHERE fleet = $fleet AND unplug >= $since AND plug_in <= $until
-    UNION ALL
-    SELECT
-        session_id,
-        charger_id,
-        port,
-        plug_in,
-        unplug
-    FROM uncounted_sessions
-    WHERE fleet = $fleet AND unplug >= $since AND plug_in <= $until AND reason != 'read again'
+        *,
+        row_number() OVER (
+            PARTITION BY session_id, site, charger_id, port, plug_in ORDER BY load_id, line
+        ) AS place
+    FROM open_sessions
+    WHERE fleet = $fleet
 )
 
-SELECT
-    running.load_id,
-    running.line,
-    running.plug_in
-FROM running
-INNER JOIN ended ON running.session_id = ended.session_id
-WHERE
-    may_be_one_charger(running.charger_id, ended.charger_id)
-    AND NOT running.is_nameless
-    AND running.plug_in BETWEEN ended.plug_in - INTERVAL 1 HOUR AND ended.unplug
-UNION
-SELECT
-    running.load_id,
-    running.line,
-    running.plug_in
-FROM running
-INNER JOIN ended ON running.plug_in = ended.plug_in
-WHERE
-    may_be_one_charger(running.charger_id, ended.charger_id)
-    AND coalesce(running.port = ended.port, TRUE)
-    AND (running.is_nameless OR ended.session_id IS NULL OR running.charger_id = ended.charger_id)
-UNION
-SELECT
-    running.load_id,
-    running.line,
-    running.plug_in
-FROM running
-INNER JOIN session_credits AS credits
-    ON running.fleet = credits.fleet AND running.session_id = credits.record_id;
+SELECT DISTINCT ON (listed.line)
+    listed.*,
+    exports.source,
+    stored.load_id AS stored_load_id,
+    stored.line AS stored_line,
+    coalesce(exports.reported_at, least(exports.last_event_at, loads.loaded_at)) AS seen_at
+FROM listed
+INNER JOIN session_exports AS exports ON exports.load_id = $load_id
+INNER JOIN loads ON exports.load_id = loads.load_id
+LEFT JOIN stored
+    ON
+        listed.plug_in = stored.plug_in AND listed.place = stored.place
+        AND listed.session_id IS NOT DISTINCT FROM stored.session_id
+        AND listed.charger_id IS NOT DISTINCT FROM stored.charger_id
+        AND listed.port IS NOT DISTINCT FROM stored.port
+        AND coalesce(listed.site = stored.site, TRUE)
+ORDER BY listed.line, stored.load_id, stored.line;
 
+UPDATE open_sessions
+SET
+    site = coalesce(open_sessions.site, shown.site),
+    source = shown.source,
+    seen_at = shown.seen_at,
+    seen_load_id = $load_id,
+    gone_at = CASE
+        WHEN shown.is_idle THEN coalesce(open_sessions.gone_at, shown.seen_at)
+        WHEN open_sessions.gone_at > shown.seen_at THEN open_sessions.gone_at
+    END
+FROM shown_sessions AS shown
+WHERE
+    open_sessions.load_id = shown.stored_load_id AND open_sessions.line = shown.stored_line
+    AND coalesce(open_sessions.seen_at <= shown.seen_at, TRUE);
+
+-- An OCPI Session is given a new start, and may get its connector, when it becomes active.
 DELETE FROM open_sessions
-USING closed_sessions
-WHERE open_sessions.load_id = closed_sessions.load_id AND open_sessions.line = closed_sessions.line;
+USING shown_sessions AS shown
+WHERE
+    open_sessions.fleet = $fleet AND open_sessions.session_id = shown.session_id
+    AND shown.is_ocpi AND NOT shown.is_idle AND shown.stored_line IS NULL
+    AND coalesce(open_sessions.seen_at <= shown.seen_at, TRUE);
+
+INSERT INTO open_sessions BY NAME
+SELECT
+    $fleet AS fleet,
+    session_id,
+    site,
+    charger_id,
+    port,
+    plug_in,
+    $load_id AS load_id,
+    line,
+    source,
+    seen_at,
+    $load_id AS seen_load_id,
+    if(is_idle, seen_at, NULL) AS gone_at
+FROM shown_sessions
+WHERE stored_line IS NULL
+ORDER BY line;

@@ -6,9 +6,12 @@ WITH ranked AS MATERIALIZED (
     SELECT
         suspects.*,
         exports.has_row_numbers,
+        coalesce(suspects.record_id LIKE 'session %', FALSE) AS is_unbilled,
         -- 1 is the most trusted.
         row_number() OVER (
             ORDER BY
+                -- What is billed stands above an OCPI Session, whichever was updated last.
+                is_unbilled ASC,
                 suspects.updated_at DESC NULLS LAST, exports.reach DESC, suspects.load_id DESC,
                 suspects.unplug DESC, suspects.line DESC
         ) AS trust,
@@ -28,7 +31,11 @@ WITH ranked AS MATERIALIZED (
 outranked AS (
     SELECT
         versions.row_key,
-        if(bool_or(versions.is_equal), 'repeat', 'superseded') AS reason
+        CASE
+            WHEN bool_or(versions.is_equal AND one.is_unbilled = other.is_unbilled) THEN 'repeat'
+            WHEN bool_or(one.is_unbilled != other.is_unbilled) THEN 'billed'
+            ELSE 'superseded'
+        END AS reason
     FROM versions
     INNER JOIN ranked AS one ON versions.row_key = one.row_key
     INNER JOIN ranked AS other ON versions.other_key = other.row_key
@@ -157,7 +164,7 @@ by_minutes AS (
 
 -- Without an id to go by, a session is known by where and when it began.
 SELECT
-    * EXCLUDE (void_reason, id_reason, value_reason, detail, is_nameless),
+    * EXCLUDE (void_reason, id_reason, value_reason, detail, is_nameless, is_unbilled),
     CASE
         WHEN value_reason IS NOT NULL THEN value_reason
         WHEN detail = 2 AND row_number() OVER same_start > 1 THEN 'superseded'

@@ -90,6 +90,7 @@ WHERE
         SELECT credits.record_id FROM session_credits AS credits
         WHERE credits.fleet = $fleet
     )
+    OR candidates.chain_start IS NOT NULL
     OR candidates.old_reason IS NOT NULL
     OR candidates.counted_from != candidates.plug_in
     OR candidates.load_id = $withdrawn_id
@@ -159,6 +160,23 @@ WHERE
             AND abs(epoch(one.plug_in) - epoch(other.plug_in)) <= 12 * 3600
             AND one.energy_kwh = other.energy_kwh
     END;
+
+-- A CDR need not name its Session. Two that share most of their time on a port are one stay.
+INSERT INTO versions
+SELECT
+    told.row_key,
+    billed.row_key AS other_key,
+    told.load_id,
+    billed.load_id AS other_load_id,
+    (told.plug_in, told.unplug, told.energy_kwh)
+    = (billed.plug_in, billed.unplug, billed.energy_kwh) AS is_equal,
+    TRUE AS is_earlier_state
+FROM suspects AS told
+INNER JOIN suspects AS billed ON told.charger_id = billed.charger_id AND told.port = billed.port
+WHERE
+    told.record_id LIKE 'session %' AND billed.record_id NOT LIKE 'session %'
+    AND 2 * epoch(least(told.unplug, billed.unplug) - greatest(told.plug_in, billed.plug_in))
+    > least(epoch(told.unplug - told.plug_in), epoch(billed.unplug - billed.plug_in));
 
 -- A file in which every row changes a stored session is a list of corrections, however old,
 -- unless it only shows those sessions part of the way through.

@@ -19,6 +19,7 @@ parts AS (
             AND energy_kwh >= lag(energy_kwh) OVER in_turn
             AND (
                 (session_id = lag(session_id) OVER in_turn AND NOT has_row_numbers)
+                OR chain_start = lag(chain_start) OVER in_turn
                 OR charger_id IS NOT NULL AND lag(energy_kwh) OVER in_turn > 0 AND (
                     meter_start = lag(meter_start) OVER in_turn AND meter_start > 0
                     OR port IS NOT NULL AND (

@@ -8,6 +8,7 @@ import filelock
 from evfc.errors import InputError, UsageError, WarehouseBusyError
 from evfc.home import Home
 from evfc.jobs.coverage import gap_warnings
+from evfc.jobs.sessions.feed import report_files
 from evfc.jobs.sessions.file import load_file, preview_file
 from evfc.jobs.sessions.inbox import Intake, take_inbox
 from evfc.jobs.sessions.report import SessionReport, summary, total
@@ -50,6 +51,7 @@ def load_sessions(
                 )
         except InputError as error:
             intake.failures.append(str(error))
+    report_files(home, fleet, intake.files)
     return _report(home, fleet, intake, is_dry_run=is_dry_run)
 
 
@@ -66,6 +68,7 @@ def fetch_sessions(home: Home, fleet: str, *, is_generated: bool = False) -> Ses
             home.root / f".fetch-{fleet}.lock", timeout=home.settings.warehouse.wait_seconds
         ):
             take_inbox(home, fleet, options, intake, is_generated=is_generated)
+            report_files(home, fleet, intake.files)
             pull_sources(home, fleet, options, intake)
     except filelock.Timeout:
         raise WarehouseBusyError(

@@ -10,6 +10,7 @@ import filelock
 
 from evfc.errors import InputError
 from evfc.home import Home
+from evfc.jobs.sessions.feed import FILES, Arrival
 from evfc.jobs.sessions.report import FileReport
 from evfc.jobs.sessions.store import store
 from evfc.sources.sessions.options import Options
@@ -61,7 +62,8 @@ def preview_file(path: Path, fleet: str, options: Options) -> list[FileReport]:
                 options=options,
                 is_generated=False,
                 is_correction=False,
-            )
+                arrival=Arrival(FILES, options.now),
+            ).model_copy(update={"load_id": None})
             for export in read_exports(path, path.name, options, Path(scratch))
         ]
 
@@ -74,9 +76,11 @@ def load_file(
     *,
     is_generated: bool = False,
     is_correction: bool = False,
+    arrival: Arrival | None = None,
 ) -> list[FileReport]:
     """One report for each table in the file."""
     before = signature(path)
+    arrival = arrival or Arrival.of_file(before[2], options.now)
     with scratch_folder(home) as scratch:
         exports = read_exports(path, path.name, options, scratch)
         sha256 = home.keep_raw_file(path)
@@ -95,6 +99,7 @@ def load_file(
                     options=options,
                     is_generated=is_generated,
                     is_correction=is_correction,
+                    arrival=arrival,
                 )
                 for export in exports
             ]

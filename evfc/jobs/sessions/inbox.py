@@ -11,6 +11,7 @@ from pathlib import Path
 from evfc.errors import InputError
 from evfc.files import write_atomically
 from evfc.home import Home
+from evfc.jobs.sessions.feed import Arrival
 from evfc.jobs.sessions.file import load_file, signature
 from evfc.jobs.sessions.report import FileReport
 from evfc.sources.sessions.options import Options
@@ -53,8 +54,11 @@ def take_inbox(
             intake.warnings.append(waits)
             continue
         options = replace(options, may_be_unfinished=abs(age) < _UPLOAD_PAUSE_SECONDS)
+        arrival = Arrival.of_file(before[2], options.now, is_scheduled=True)
         try:
-            intake.files += load_file(home, fleet, path, options, is_generated=is_generated)
+            intake.files += load_file(
+                home, fleet, path, options, is_generated=is_generated, arrival=arrival
+            )
         except InputError as error:
             is_unfinished = options.may_be_unfinished and isinstance(error, CutOffError)
             if is_unfinished or _has_changed(path, before):

@@ -1,21 +1,29 @@
-"""Pulling a fleet's remote sources.
+"""Pulling remote sources.
 
 A source's mark moves only after all that it sent is stored. A pull that fails or is killed is
 simply made again, since loading the same sessions twice changes nothing.
 """
 
+import itertools
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
+
+import pyarrow as pa
 
 from evfc.errors import InputError, ServerDownError
 from evfc.files import checksum
 from evfc.home import Home
+from evfc.jobs.sessions import feed
 from evfc.jobs.sessions.file import load_file, scratch_folder
 from evfc.jobs.sessions.inbox import Intake
+from evfc.jobs.sessions.places import export_settings
 from evfc.jobs.sessions.report import FileReport
+from evfc.settings.exports import SourceSettings
+from evfc.settings.network import NetworkSettings
+from evfc.sources.remote import ocpi, ocpi_sessions
 from evfc.sources.remote.export import download_export
-from evfc.sources.remote.ocpi import download_pages
 from evfc.sources.sessions.options import Options
 from evfc.warehouse import Warehouse
 
@@ -23,8 +31,29 @@ from evfc.warehouse import Warehouse
 FILE_BYTES = 64 * 2**20
 
 
+@dataclass(frozen=True)
+class _Mark:
+    """What the last pull left: a row of sql/sessions/source_state.sql."""
+
+    pulled_until: datetime | None = None
+    etag: str | None = None
+    load_ids: list[int] = field(default_factory=list)
+    has_ocpi_sessions: bool = False
+    first_open_at: datetime | None = None
+    fingerprints: list[int] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Download:
+    pieces: Iterator[bytes]
+    etag: str | None = None
+    is_unchanged: bool = False
+    sessions: ocpi_sessions.Answer | None = None
+
+
 def pull_sources(home: Home, fleet: str, options: Options, intake: Intake) -> None:
-    for name in home.settings.fleets[fleet].sources:
+    feed.forget_sources(home, fleet)
+    for name in export_settings(home, fleet).sources:
         home.require_real()
         try:
             with scratch_folder(home) as scratch:
@@ -37,36 +66,98 @@ def pull_sources(home: Home, fleet: str, options: Options, intake: Intake) -> No
 def _pull(
     home: Home, fleet: str, name: str, options: Options, scratch: Path
 ) -> Iterator[FileReport]:
-    source, network = home.settings.fleets[fleet].sources[name], home.settings.network
+    source, now = export_settings(home, fleet).sources[name], home.now()
     address = f"{source.url} {source.since}"
     key = {"fleet": fleet, "source": name, "url_sha256": checksum(address.encode())}
     with Warehouse(home).read() as database:
-        state = next(iter(database.rows("sessions/source_state", **key)), {})
-    pulled_until, etag = state.get("pulled_until"), state.get("etag")
+        marks = database.rows("sessions/source_state", **key, week_ago=now - feed.LONGEST_STAY)
+    mark = _Mark(**next(iter(marks), {}))
 
-    stem = f"{name.replace('/', '-')[:100]}-{options.now:%Y%m%dT%H%M%S}"
-    if source.kind == "ocpi":
-        pages = download_pages(source, network, now=options.now, pulled_until=pulled_until)
-        paths = _write_pages(pages, scratch, stem)
-        # The mark must move past a bad CDR even when it is all that an hour brought.
+    is_export = source.kind == "export"
+    download = (_export if is_export else _ocpi)(source, home.settings.network, now, mark)
+    if not is_export:
+        # The mark must move past a bad record even when it is all that an hour brought.
         options = replace(options, usual_columns={}, date_order=None, may_be_mostly_bad=True)
-    else:
-        content, etag = download_export(
-            source, network, now=options.now, pulled_until=pulled_until, etag=etag
+    stem = f"{name.replace('/', '-')[:100]}-{now:%Y%m%dT%H%M%S}"
+    arrival = feed.Arrival(name, now, is_scheduled=True)
+    load_ids = list(mark.load_ids) if download.is_unchanged else []
+    for path in _write(download.pieces, scratch, stem, b"" if is_export else b"\n"):
+        for report in load_file(home, fleet, path, options, arrival=arrival):
+            load_ids += filter(None, [report.load_id])
+            yield report
+
+    answer = download.sessions
+    records = pa.table({"fingerprint": pa.array(answer.fingerprints if answer else [], "uint64")})
+    with Warehouse(home).write() as database, database.given(answered_records=records):
+        database.run(
+            "sessions/source_pulled",
+            **key,
+            pulled_until=now,
+            etag=download.etag,
+            load_ids=load_ids,
+            has_ocpi_sessions=answer is not None,
         )
-        paths = [] if content is None else _write_pages(iter([content]), scratch, stem, b"")
-    for path in paths:
-        yield from load_file(home, fleet, path, options)
-    with Warehouse(home).write() as database:
-        database.run("sessions/source_pulled", **key, pulled_until=options.now, etag=etag)
+        if answer:
+            feed.report(home, database, fleet, name, load_ids, answer.active_ids)
+        # CDRs come only once a car has left, so they never tell who is plugged in.
+        elif is_export:
+            database.run("sessions/current", fleet=fleet, load_ids=load_ids, reported_at=now)
+            feed.report(home, database, fleet, name, load_ids)
 
 
-def _write_pages(pages: Iterator[bytes], folder: Path, stem: str, end: bytes = b"\n") -> list[Path]:
-    """All pages are in hand before any is loaded: half a pull would pass for a quiet day."""
+def _export(
+    source: SourceSettings, network: NetworkSettings, now: datetime, mark: _Mark
+) -> _Download:
+    content, etag = download_export(
+        source, network, now=now, pulled_until=mark.pulled_until, etag=mark.etag
+    )
+    return _Download(iter([] if content is None else [content]), etag, content is None)
+
+
+def _ocpi(
+    source: SourceSettings, network: NetworkSettings, now: datetime, mark: _Mark
+) -> _Download:
+    """CDRs, unless the address turns out to be a Sessions endpoint."""
+    if source.kind == "ocpi_sessions" or mark.has_ocpi_sessions:
+        return _ocpi_sessions(source, network, now, mark)
+    pages = ocpi.download_pages(source, network, now=now, pulled_until=mark.pulled_until)
+    try:
+        first = list(itertools.islice(pages, 1))
+    except InputError as refusal:
+        if mark.pulled_until or source.since:
+            raise
+        # Only Sessions need the date_from that a first pull of CDRs leaves out.
+        try:
+            download = _ocpi_sessions(source, network, now, mark)
+            first = list(itertools.islice(download.pieces, 1))
+        except InputError:
+            raise refusal from None
+        return replace(download, pieces=itertools.chain(first, download.pieces))
+    if any(map(ocpi_sessions.holds_sessions, first)):
+        return _ocpi_sessions(source, network, now, mark)
+    return _Download(itertools.chain(first, pages))
+
+
+def _ocpi_sessions(
+    source: SourceSettings, network: NetworkSettings, now: datetime, mark: _Mark
+) -> _Download:
+    pulled_until = mark.pulled_until if mark.has_ocpi_sessions else None
+    since = ocpi_sessions.window_start(source, now, pulled_until, mark.first_open_at)
+    answer = ocpi_sessions.Answer()
+    records = ocpi_sessions.download_new_records(
+        source, network, since, set(mark.fingerprints), answer
+    )
+    return _Download(records, sessions=answer)
+
+
+def _write(pieces: Iterator[bytes], folder: Path, stem: str, end: bytes) -> list[Path]:
+    """All is in hand before any is loaded: half a pull would pass for a quiet day."""
     paths: list[Path] = []
-    for page in pages:
-        if not paths or paths[-1].stat().st_size > FILE_BYTES:
-            paths.append(folder / f"{stem}-{len(paths) + 1}")
-        with paths[-1].open("ab") as file:
-            file.write(page + end)
+    for first in pieces:
+        paths.append(folder / f"{stem}-{len(paths) + 1}")
+        with paths[-1].open("wb") as file:
+            for piece in itertools.chain([first], pieces):
+                file.write(piece + end)
+                if file.tell() > FILE_BYTES:
+                    break
     return paths

@@ -28,6 +28,8 @@ class Counts(Document):
 
 class FileReport(Counts):
     file: str
+    # None where nothing was stored.
+    load_id: int | None = None
     columns: dict[str, str]
     understood: dict[str, str]
     first_plug_in: Instant | None

@@ -1,10 +1,11 @@
 """Merging one read export into the warehouse. The rules are in sql/sessions."""
 
 from collections import Counter
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from evfc.errors import InputError
+from evfc.jobs.sessions.feed import Arrival, mark_overtaken
 from evfc.jobs.sessions.report import FileReport, Rejects
 from evfc.jobs.sessions.shift import check_shift
 from evfc.sources.sessions.limits import FASTEST_KW
@@ -25,12 +26,14 @@ def store(
     options: Options,
     is_generated: bool,
     is_correction: bool,
+    arrival: Arrival,
 ) -> FileReport:
     """Call it inside a transaction: a file can still be refused here."""
     now = options.now
     given: dict[str, Any] = {"fleet": fleet, "sha256": sha256, "part": export.part}
     earlier = next(iter(database.rows("sessions/earlier_reading", **given)), None)
     if earlier and earlier["digest"] == export.digest and not is_correction:
+        _take_open(database, export, given | earlier, arrival, now)
         return _report(database, export, earlier["load_id"], [])
 
     given |= {"file_name": export.name, "withdrawn_id": earlier["load_id"] if earlier else None}
@@ -59,12 +62,7 @@ def store(
     alike: Counter[str] = Counter()
     for bounds in slices:
         alike.update(_merge(database, export, given | bounds | {"zone": options.timezone}))
-    database.run(
-        "sessions/open",
-        **given,
-        since=(export.first_plug_in or now) - _HOUR,
-        until=(export.last_unplug or export.last_plug_in or now) + _HOUR,
-    )
+    _take_open(database, export, given, arrival, now)
     outcome = database.row("sessions/finish", **given)
 
     warnings = []
@@ -100,6 +98,28 @@ def store(
     return report
 
 
+def _take_open(
+    database: Database, export: Export, given: dict[str, Any], arrival: Arrival, now: datetime
+) -> None:
+    """Also for a file that stands loaded: its coming again says that its cars are still there."""
+    given = given | {"source": arrival.source, "other_file": str(export.other_file)}
+    database.run(
+        "sessions/arrived", **given, open_count=export.open, last_event_at=export.last_unplug
+    )
+    database.run(
+        "sessions/current", **given, load_ids=[given["load_id"]], reported_at=arrival.reported_at
+    )
+    if export.open:
+        database.run("sessions/open", **given)
+    database.run(
+        "sessions/close",
+        **given,
+        since=(export.first_plug_in or now) - _HOUR,
+        until=(export.last_unplug or now) + _HOUR,
+    )
+    mark_overtaken(database, given["fleet"], now)
+
+
 def _merge(database: Database, export: Export, given: dict[str, Any]) -> dict[str, int]:
     given |= {
         "fastest_kw": FASTEST_KW,
@@ -125,6 +145,7 @@ def _report(
     rejected = sum(group.row_count for group in rejects)
     return FileReport(
         file=export.name,
+        load_id=load_id,
         rows=export.rows,
         loaded=loaded,
         duplicates=export.rows - loaded - export.open - export.credits - rejected,

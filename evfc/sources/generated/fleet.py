@@ -46,15 +46,24 @@ def sessions_of(seed: int, cars: int, day: date) -> pd.DataFrame:
     )
 
 
-def export(seed: int, cars: int, since: datetime, until: datetime) -> bytes:
-    """A CSV of the sessions that ended after `since` and by `until`, as a network exports them."""
+def export(
+    seed: int, cars: int, since: datetime, until: datetime, *, has_open: bool = False
+) -> bytes:
+    """A CSV of the sessions that ended after `since` and by `until`, as a network exports them.
+
+    `has_open` adds the cars that are plugged in at `until`, with no unplug time or energy yet.
+    """
     days = market_time.days_between(
         market_time.day_of(since - _LONGEST_STAY), market_time.day_of(until)
     )
     sessions = pd.concat(sessions_of(seed, cars, day) for day in days)
-    ended = sessions[(sessions["unplug"] > since) & (sessions["unplug"] <= until)]
+    begun = sessions[(sessions["unplug"] > since) & (sessions["plug_in"] <= until)]
     stamps = {
-        name: np.datetime_as_string(ended[name].dt.tz_localize(None).to_numpy(), "s", "UTC")
+        name: np.datetime_as_string(begun[name].dt.tz_localize(None).to_numpy(), "s", "UTC")
         for name in ("plug_in", "unplug")
     }
-    return ended.assign(**stamps).to_csv(index=False).encode()
+    is_ended = (begun["unplug"] <= until).to_numpy()
+    rows = begun.assign(**stamps)
+    running = rows[~is_ended].drop(columns=["unplug", "energy_kwh"])
+    shown = pd.concat([rows[is_ended], running]) if has_open else rows[is_ended]
+    return shown.to_csv(index=False).encode()

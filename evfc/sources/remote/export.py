@@ -8,7 +8,7 @@ from evfc.settings.network import NetworkSettings
 from evfc.sources.remote.client import get, read_token
 
 MOST_BYTES = 2**30
-_FIRST_PULL = timedelta(days=120)
+FIRST_PULL = timedelta(days=120)
 # An export may be cut by plug-in time, and a car that plugged in a week ago may just have left.
 _OVERLAP = timedelta(days=8)
 
@@ -22,7 +22,7 @@ def download_export(
     etag: str | None,
 ) -> tuple[bytes | None, str | None]:
     """The export, or None if the server has nothing new, and its ETag."""
-    first = source.since or day_of(now - _FIRST_PULL)
+    first = source.since or day_of(now - FIRST_PULL)
     if pulled_until:
         first = max(
             day_of(pulled_until - _OVERLAP), source.since or day_of(pulled_until - _OVERLAP)

@@ -1,9 +1,10 @@
-"""The Sender interface of the CDRs module of OCPI 2.2.1."""
+"""The paged lists of OCPI 2.2.1, and the Sender interface of its CDRs module."""
 
 import base64
 import uuid
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
+from typing import Any
 from urllib.parse import urlencode, urlsplit
 
 from evfc.errors import InputError
@@ -16,8 +17,8 @@ from evfc.sources.sessions.ocpi import check_envelope
 
 MOST_PAGE_BYTES = 64 * 2**20
 MOST_PAGES = 100_000
-# A server's clock may lag ours, and a CDR may be published some time after its last_updated.
-_OVERLAP = timedelta(hours=6)
+# A server's clock may lag ours, and a record may be published some time after its last_updated.
+OVERLAP = timedelta(hours=6)
 
 
 def download_pages(
@@ -27,10 +28,21 @@ def download_pages(
     now: datetime,
     pulled_until: datetime | None,
 ) -> Iterator[bytes]:
-    """Each page that holds CDRs, as received. Raises unless the last page was reached."""
+    """Each page that holds CDRs, as received."""
     first = at(source.since) if source.since else None
-    since = pulled_until - _OVERLAP if pulled_until else first
-    window = {"date_from": since, "date_to": now}
+    since = pulled_until - OVERLAP if pulled_until else first
+    return download_window(source, network, since, now, "CDRs")
+
+
+def download_window(
+    source: SourceSettings,
+    network: NetworkSettings,
+    since: datetime | None,
+    until: datetime | None,
+    module: str,
+) -> Iterator[bytes]:
+    """Each page that holds records updated in this time. Raises unless the last was reached."""
+    window = {"date_from": since, "date_to": until}
     query = urlencode({key: _stamp(instant) for key, instant in window.items() if instant})
     url = f"{source.url}{'&' if urlsplit(source.url).query else '?'}{query}"
     token = read_token(source)
@@ -49,7 +61,7 @@ def download_pages(
             max_bytes=MOST_PAGE_BYTES,
             may_leave_server=False,
         )
-        count = _count_records(answer.content)
+        count = len(records_in(answer.content, module))
         received += count
         promised = promised or answer.headers.get("X-Total-Count", "")
         if count:
@@ -57,7 +69,7 @@ def download_pages(
         if "next" not in answer.links:
             if promised.isdecimal() and received < int(promised):
                 raise InputError(
-                    f"the server counted {int(promised):,} CDRs but sent {received:,}.",
+                    f"the server counted {int(promised):,} {module} but sent {received:,}.",
                     "Try again; if it lasts, tell its operator that the next link is missing.",
                 )
             return
@@ -71,7 +83,7 @@ def _stamp(instant: datetime) -> str:
     return instant.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
-def _count_records(content: bytes) -> int:
+def records_in(content: bytes, module: str = "records") -> list[Any]:
     documents = parse_documents(content) if content.lstrip()[:1] != b"<" else []
     envelope = documents[0][1] if len(documents) == 1 else None
     if isinstance(envelope, dict):
@@ -79,7 +91,8 @@ def _count_records(content: bytes) -> int:
         records = envelope.get("data") or []
         is_success = str(envelope.get("status_code")) in map(str, range(1000, 2000))
         if is_success and isinstance(records, list):
-            return len(records)
+            return records
     raise InputError(
-        "the answer is not an OCPI list of CDRs.", "Check that the url is the CDRs endpoint."
+        f"the answer is not an OCPI list of {module}.",
+        f"Check that the url is the {module} endpoint.",
     )

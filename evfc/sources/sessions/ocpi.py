@@ -7,6 +7,7 @@ from evfc.errors import InputError
 
 CREDIT_COLUMN = "credit_reference_id"
 RECORD_COLUMN = "ocpi_record_id"
+UPDATED_COLUMN = "last_updated (UTC)"
 _MARKS = ("cdr_token.uid", "auth_method", "cdr_location.id", "party_id", "credit_reference_id")
 
 
@@ -28,6 +29,22 @@ def check_envelope(document: Mapping[str, Any]) -> None:
         raise InputError(cause, "The server has a fault: try again later.")
 
 
+def is_active(record: Mapping[str, str]) -> bool:
+    """Only such a Session has a car plugged in."""
+    return _status(record) == "ACTIVE"
+
+
+def is_idle(record: Mapping[str, str]) -> bool:
+    """A Session with no car now, and no stay to tell of."""
+    status = _status(record)
+    has_end = bool(record.get("end_date_time") or record.get("stop_date_time"))
+    return status in ("PENDING", "RESERVATION") or (status == "COMPLETED" and not has_end)
+
+
+def _status(record: Mapping[str, str]) -> str:
+    return record.get("status", "").strip().upper()
+
+
 def as_session(record: Mapping[str, str]) -> dict[str, str]:
     def first(*keys: str) -> str:
         return next((record[key].strip() for key in keys if record.get(key)), "")
@@ -37,32 +54,29 @@ def as_session(record: Mapping[str, str]) -> dict[str, str]:
         return name and f"{first('country_code')}*{first('party_id')}*{name}".lstrip("*").upper()
 
     is_cdr = "total_energy" in record
-    status = first("status").upper()
     # A Session shares its id with its CDR's session_id, but may share it with some other CDR's id.
-    record_id = qualified(first("id")) if is_cdr else f"session {qualified(first('id'))}"
+    # sql/sessions tells the kinds apart by these words.
+    kind = "" if is_cdr else "idle " if is_idle(record) else "session "
+    record_id = kind + qualified(first("id"))
     cancels = ""
     if first("credit").lower() in ("true", "1"):
         cancels = qualified(first(CREDIT_COLUMN)) or "?"
-    elif status == "INVALID":
+    elif _status(record) == "INVALID":
         cancels = record_id
-    is_running = status in ("ACTIVE", "PENDING", "RESERVATION")
+    is_running = is_active(record) or is_idle(record)
+    location = first("cdr_location.id", "location_id", "location.id")
     return {
         "session_id": qualified(first("session_id", "id")),
         "charger_id": "/".join(
-            filter(
-                None,
-                (
-                    first("cdr_location.id", "location_id", "location.id"),
-                    first("cdr_location.evse_uid", "evse_uid"),
-                ),
-            )
+            filter(None, (location, first("cdr_location.evse_uid", "evse_uid")))
         ),
+        "ocpi_site": location,
         # "#NA" marks a reservation that never reached a connector.
         "port": first("cdr_location.connector_id", "connector_id").replace("#NA", ""),
         "plug_in (UTC)": first("start_date_time"),
         "unplug (UTC)": "" if is_running else first("end_date_time", "stop_date_time"),
         "energy_kwh": first("total_energy", "kwh"),
-        "last_updated (UTC)": first("last_updated"),
+        UPDATED_COLUMN: first("last_updated"),
         RECORD_COLUMN: record_id,
         CREDIT_COLUMN: cancels,
     }

@@ -3,14 +3,43 @@ ALTER TABLE sessions ADD COLUMN site VARCHAR;
 ALTER TABLE uncounted_sessions ADD COLUMN site VARCHAR;
 ALTER TABLE open_sessions ADD COLUMN site VARCHAR;
 
+-- On each part of a session that restarts split: the plug-in of its first part.
+ALTER TABLE sessions ADD COLUMN chain_start TIMESTAMPTZ;
+ALTER TABLE uncounted_sessions ADD COLUMN chain_start TIMESTAMPTZ;
+
 -- The source that last showed the car as plugged in, and when. gone_at is when it was missed.
 ALTER TABLE open_sessions ADD COLUMN source VARCHAR;
 ALTER TABLE open_sessions ADD COLUMN seen_at TIMESTAMPTZ;
 ALTER TABLE open_sessions ADD COLUMN gone_at TIMESTAMPTZ;
+-- The load that last showed it. load_id is the first.
+ALTER TABLE open_sessions ADD COLUMN seen_load_id INTEGER;
+
+-- How an export last came, and what it told of the present. NULL in exports from format 1.
+ALTER TABLE session_exports ADD COLUMN source VARCHAR;
+ALTER TABLE session_exports ADD COLUMN open_count BIGINT;
+ALTER TABLE session_exports ADD COLUMN last_event_at TIMESTAMPTZ;
+-- NULL if it was too old by then to tell who is plugged in.
+ALTER TABLE session_exports ADD COLUMN reported_at TIMESTAMPTZ;
+
+-- The loads of the last answer, which an answer of "not modified" repeats.
+ALTER TABLE session_sources ADD COLUMN load_ids INTEGER[];
+-- The address answers with OCPI Sessions, whatever its kind says.
+ALTER TABLE session_sources ADD COLUMN has_ocpi_sessions BOOLEAN;
+
+-- One row for each record in the last answer of a source of OCPI Sessions, which the next pull
+-- need not store again.
+CREATE TABLE pulled_records (
+    fleet VARCHAR NOT NULL,
+    source VARCHAR NOT NULL,
+    fingerprint UBIGINT NOT NULL
+);
 
 -- One row for each source that tells which cars are plugged in, with when it last did.
 CREATE TABLE live_feeds (
     fleet VARCHAR NOT NULL,
     source VARCHAR NOT NULL,
-    reported_at TIMESTAMPTZ NOT NULL
+    reported_at TIMESTAMPTZ NOT NULL,
+    -- Its first and last report that listed the cars. NULL if it has shown only ended sessions.
+    first_listed_at TIMESTAMPTZ,
+    last_listed_at TIMESTAMPTZ
 );
