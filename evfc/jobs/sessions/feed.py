@@ -10,6 +10,7 @@ import pyarrow as pa
 from evfc.home import Home
 from evfc.jobs.sessions.places import export_settings
 from evfc.jobs.sessions.report import FileReport
+from evfc.settings import NETWORK
 from evfc.sources.sessions.limits import LONGEST_STAY_SECONDS
 from evfc.warehouse import Database, Warehouse
 
