@@ -1,8 +1,10 @@
-"""Which days a fleet's exports cover, in words."""
+"""Which days a fleet's exports cover, as a table and in words."""
 
 from datetime import date, datetime
 
+from evfc.jobs.sites.listing import has_list
 from evfc.market_time import DAY, day_of, days_between, describe_days, last_mature_day
+from evfc.settings import NETWORK
 from evfc.warehouse import Database, Row
 
 RECENT_DAYS = 14
@@ -16,11 +18,32 @@ _MESSAGES = {
 }
 
 
+def prepare_coverage(
+    database: Database, fleet: str, known_by: datetime, members_on: date | None = None
+) -> None:
+    """Leaves the temporary table coverage_days. `fleet` may be NETWORK, for the shared export.
+
+    With a list of sites, each export that the fleet's sessions came in is judged as a whole.
+    """
+    if not has_list(database):
+        database.run("coverage/days", fleet=fleet, known_by=known_by)
+        return
+    scope = {"fleet": fleet, "known_by": known_by, "members_on": members_on}
+    for row in database.rows("coverage/feeds", **scope):
+        of_feed = {"fleet": row["feed"], "feed": row["feed"], "known_by": known_by}
+        database.run("coverage/days", **of_feed)
+        database.run("coverage/add_feed", **of_feed)
+        if row["has_leavers"] and database.row("coverage/in_doubt", **of_feed)["day_count"]:
+            for script in ("remaining", "days", "add_remaining"):
+                database.run(f"coverage/{script}", **of_feed)
+    database.run("coverage/combine", **scope)
+
+
 def coverage_warnings(database: Database, fleet: str, now: datetime) -> list[str]:
     """Missing, dropped and low days among the recent ones whose cars have had time to leave."""
     days = _days(database, fleet, now)
     if not days:
-        return [f"Fleet {fleet}: no export covers any day. Load one with `evfc sessions load`."]
+        return [f"{_whose(fleet)}: no export covers any day. Load one with `evfc sessions load`."]
     last = last_mature_day(now)
     statuses = dict.fromkeys(days_between(days[-1]["day"] + DAY, last), "missing")
     statuses |= {
@@ -46,13 +69,17 @@ def gap_warnings(
 
 
 def _days(database: Database, fleet: str, now: datetime) -> list[Row]:
-    database.run("coverage/days", fleet=fleet, known_by=now)
+    prepare_coverage(database, fleet, now)
     return database.rows("coverage/list")
 
 
 def _describe(fleet: str, statuses: dict[date, str]) -> list[str]:
     return [
-        f"Fleet {fleet}: {message.format(days=describe_days(days))}"
+        f"{_whose(fleet)}: {message.format(days=describe_days(days))}"
         for status, message in _MESSAGES.items()
         if (days := [day for day in statuses if statuses[day] == status])
     ]
+
+
+def _whose(fleet: str) -> str:
+    return "All fleets" if fleet == NETWORK else f"Fleet {fleet}"

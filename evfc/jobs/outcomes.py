@@ -4,8 +4,10 @@ from datetime import date, datetime
 
 from evfc import market_time
 from evfc.home import Home
+from evfc.jobs.coverage import prepare_coverage
+from evfc.jobs.sites.capacity import prepare_capacity
 from evfc.publish.document import Document, Instant
-from evfc.warehouse import Database, Warehouse
+from evfc.warehouse import Database, Row, Warehouse
 
 
 class ShownHour(Document):
@@ -36,15 +38,14 @@ def prepare_outcomes(
     now: datetime,
 ) -> None:
     """Leaves the temporary table outcome_hours."""
-    scope = {
+    scope: Row = {
         "fleet": fleet,
-        "members_on": None,
         "known_by": now,
         "span_start": market_time.at(first),
         "span_end": market_time.at(last + market_time.DAY),
     }
-    database.run("coverage/days", **scope)
-    database.run("capacity/hours", **scope, **chargers)
+    prepare_coverage(database, fleet, now)
+    prepare_capacity(database, chargers=chargers, **scope)
     database.run("settlement/outcomes", **scope, last_mature_day=market_time.last_mature_day(now))
 
 

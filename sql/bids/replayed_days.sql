@@ -14,10 +14,9 @@ WHERE
     AND latest.settings::VARCHAR = $settings
     AND latest.code_version = $code_version
     AND NOT EXISTS (
-        SELECT 1 FROM loads
+        SELECT 1 FROM fleet_loads($fleet) AS loads
         WHERE
             loads.load_id > latest.checked_load_id
             AND loads.kind NOT IN ('awards', 'schedules')
-            AND coalesce(loads.fleet, $fleet) IN ($fleet, '*')
             AND loads.span_start < latest.known_by
     );

@@ -1,4 +1,4 @@
--- coverage_days: one row for each New York day from the fleet's first to its last covered day,
+-- coverage_days: one row for each New York day from the feed $fleet's first to last covered day,
 -- judged only on sessions that had unplugged by $known_by. The day of $known_by is not over, so
 -- it has no row. A 'dropped' day is_exported, so what the export says of it can be shown, but is
 -- not is_covered, so nothing should be bid or settled on it.
@@ -9,7 +9,8 @@
 CREATE OR REPLACE TEMP TABLE coverage_days AS
 WITH known AS MATERIALIZED (
     SELECT *
-    FROM session_counts
+    -- remaining.sql names other counts, for a second look after sites have left.
+    FROM query_table(coalesce(getvariable('counts_table'), 'session_counts'))
     WHERE fleet = $fleet AND known_at <= $known_by::TIMESTAMPTZ
 ),
 

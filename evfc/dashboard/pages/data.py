@@ -7,6 +7,7 @@ from typing import NamedTuple
 from evfc import market_time
 from evfc.dashboard.downloads import MOST_REJECTS
 from evfc.dashboard.visit import Page, Visit, presets
+from evfc.jobs.coverage import prepare_coverage
 from evfc.market_time import DAY
 from evfc.warehouse import Row
 
@@ -44,7 +45,7 @@ def build(visit: Visit) -> Page:
     span = visit.range(today + DAY, _USUAL_DAYS)
     with visit.read() as database:
         extent = database.row("dashboard/extent", fleet=fleet)
-        database.run("coverage/days", fleet=fleet, known_by=visit.now)
+        prepare_coverage(database, fleet, visit.now)
         cells = database.table(
             "dashboard/calendar",
             first_day=span.first,

@@ -15,7 +15,15 @@ from evfc.publish.document import Document
 from evfc.settings import FleetSettings, MarketSettings, StrategySettings
 from evfc.warehouse import Database, open_in_memory
 
-_TABLES = ("sessions", "session_counts", "price_hour_versions", "loads")
+_TABLES = (
+    "sessions",
+    "open_sessions",
+    "session_counts",
+    "site_routes",
+    "site_list_rows",
+    "price_hour_versions",
+    "loads",
+)
 _ORDER_FILE = "order.json"
 _RESULTS = "results"
 _LONGEST_DAYS = 3660

@@ -1,0 +1,89 @@
+"""Takes in a list of sites, which replaces the one in force."""
+
+from pathlib import Path
+
+from evfc.errors import InputError
+from evfc.files import read_input
+from evfc.home import Home
+from evfc.jobs.sites import listing, routing
+from evfc.publish.document import Document
+from evfc.sources.records import MAX_FILE_BYTES
+from evfc.sources.sites import read_sites
+from evfc.warehouse import Database, Warehouse
+
+
+class ListReport(Document):
+    file: str
+    # Of the list that is in force now.
+    load_id: int
+    is_new: bool
+    rows: int
+    sites: int
+    fleets: list[str]
+    # Those whose stored sessions count otherwise than before, on some day.
+    changed_fleets: list[str]
+    warnings: list[str]
+
+    @property
+    def summary(self) -> str:
+        counted = (
+            f"{self.file}: {self.sites:,} site{'s' * (self.sites > 1)} in "
+            f"{len(self.fleets):,} fleet{'s' * (len(self.fleets) > 1)}"
+        )
+        if not self.is_new:
+            return f"{counted}, the same as the list in force (load {self.load_id})."
+        changes = (
+            f" It changes {listing.some(self.changed_fleets)}: run `evfc bid` for a day that is "
+            "still open, and `evfc reconcile` for past ones."
+        )
+        return f"{counted}, in force as load {self.load_id}.{changes * bool(self.changed_fleets)}"
+
+
+def load_sites(home: Home, path: Path) -> ListReport:
+    home.require_real()
+    content = read_input(path, max_bytes=MAX_FILE_BYTES)
+    try:
+        spells = read_sites(path.name, content, home.settings.fleets)
+    except InputError as error:
+        raise InputError(error.cause, f"{error.next_step} Nothing was changed.") from None
+    rows = len(spells["line"].unique())
+    changed = []
+    with Warehouse(home).write() as database, database.given(incoming_sites=spells):
+        load_id = listing.list_in_force(database)
+        is_new = database.row("sites/is_new")["is_new"]
+        if is_new or load_id is None:
+            follow = routing.route if load_id is None else routing.reroute
+            load_id = database.row(
+                "loads/add",
+                kind="sites",
+                fleet=None,
+                file_name=path.name,
+                sha256=home.keep_raw(content),
+                loaded_at=home.now(),
+                row_count=rows,
+                span_start=None,
+                span_end=None,
+                is_generated=False,
+            )["load_id"]
+            database.run("sites/add", load_id=load_id)
+            follow(home, database)
+            changed = [
+                row["fleet"] for row in database.rows("sites/record_changes", load_id=load_id)
+            ]
+        warnings = [*listing.unlisted_warnings(database), *unseen_warnings(database)]
+    return ListReport(
+        file=path.name,
+        load_id=load_id,
+        is_new=is_new,
+        rows=rows,
+        sites=len(spells["site"].unique()),
+        fleets=sorted(spells["fleet"].unique().to_pylist()),
+        changed_fleets=changed,
+        warnings=warnings,
+    )
+
+
+def unseen_warnings(database: Database) -> list[str]:
+    names = [repr(row["site"]) for row in database.rows("sites/unseen")]
+    advice = "Unless they are still to come, check that the list names them as the exports do."
+    return [f"No stored session is at {listing.some(names)}. {advice}"] if names else []
