@@ -39,6 +39,8 @@ x-with-home: &with-home
     EVFC_HOME: /var/lib/evfc/home
     EVFC_ALERTS__HEALTH_URL: http://api-server:8080/api/v2/monitor/health
     EVFC_WEBHOOK_SECRET: ${EVFC_WEBHOOK_SECRET:-}
+    EVFC_MIS_USER: ${EVFC_MIS_USER:-}
+    EVFC_MIS_PASSWORD: ${EVFC_MIS_PASSWORD:-}
     EVFC_EXPORT_TOKEN: ${EVFC_EXPORT_TOKEN:-}
   volumes:
     - home:/var/lib/evfc/home

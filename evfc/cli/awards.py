@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from evfc.cli.common import AsJson, Fleet, emit, open_fleet, say
+from evfc.cli.common import AsJson, Fleet, emit, open_home, say
 
 app = typer.Typer(no_args_is_help=True, help="Load the ISO's real awards.")
 
@@ -17,7 +17,7 @@ def load(
     fleet: Fleet = None,
     as_json: AsJson = False,
 ) -> None:
-    """Load a CSV of hour_start, award_mw and, for a split product, direction."""
+    """Load NYISO's GEN_SCH or GEN_RTD download, or a CSV of hour_start, award_mw and direction."""
     from evfc.jobs.awards import load_awards
 
-    emit(load_awards(*open_fleet(context, fleet), file), as_json, lambda r: say(r.summary))
+    emit(load_awards(open_home(context), fleet, file), as_json, lambda r: say(r.summary))

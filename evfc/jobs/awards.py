@@ -7,21 +7,31 @@ from pathlib import Path
 
 from evfc import market_time
 from evfc.errors import InputError
-from evfc.files import read_input
+from evfc.files import checksum, read_input
 from evfc.home import Home
+from evfc.jobs.mis.saved_download import load_download
 from evfc.publish.document import Document
 from evfc.settings import MarketSettings
 from evfc.sources.awards import read_awards
+from evfc.sources.mis.reply import is_mis_file
 from evfc.sources.records import MAX_FILE_BYTES
+from evfc.sources.text import decode
 from evfc.warehouse import Database, Warehouse
+
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 class AwardReport(Document):
+    # Of a download for several fleets, their names with commas between.
     fleet: str
     rows: int
     days: list[date]
     changed_days: list[date]
     warnings: list[str]
+    fleets: list[str]
+    # Rows of other resources, and rows that are advisory or not yet evaluated.
+    skipped_rows: int = 0
+    undecided_rows: int = 0
 
     @property
     def summary(self) -> str:
@@ -30,12 +40,36 @@ class AwardReport(Document):
             if self.changed_days
             else "all stored already"
         )
-        return "\n".join([f"{self.rows:,} awards read, {outcome}.", *self.warnings])
+        lines = [f"{self.rows:,} {'rows' if self.undecided_rows else 'awards'} read, {outcome}."]
+        if self.undecided_rows:
+            lines.append(
+                f"{self.undecided_rows:,} of them are advisory or not yet evaluated, so their "
+                "hours stay as they were."
+            )
+        if self.skipped_rows:
+            lines.append(f"{self.skipped_rows:,} rows of other resources were skipped.")
+        return "\n".join([*lines, *self.warnings])
 
 
-def load_awards(home: Home, fleet: str, path: Path) -> AwardReport:
+def load_awards(home: Home, fleet: str | None, path: Path) -> AwardReport:
+    """A CSV of evfc's own layout is of one fleet. The rows of NYISO's downloads go to every fleet
+    by its PTID, unless one is named."""
     home.require_real()
     content = read_input(path, max_bytes=MAX_FILE_BYTES)
+    # A workbook is no text, and must not be decoded as one.
+    if content.startswith(_WORKBOOK_STARTS) or not is_mis_file(text := decode(content)):
+        return _load_table(home, home.settings.choose_fleet(fleet), path, content)
+    saved = load_download(home, fleet and home.settings.choose_fleet(fleet), path.name, text)
+    fleets = sorted({day.fleet for day in saved.days})
+    return AwardReport(
+        **vars(saved) | {"days": sorted({day.day for day in saved.days})},
+        fleet=", ".join(fleets),
+        fleets=fleets,
+        changed_days=sorted({day.day for day in saved.days if day.is_changed}),
+    )
+
+
+def _load_table(home: Home, fleet: str, path: Path, content: bytes) -> AwardReport:
     awards = read_awards(path.name, content)
     rows = awards.to_pylist()
     rows_by_day = Counter(row["day"] for row in rows)
@@ -60,7 +94,11 @@ def load_awards(home: Home, fleet: str, path: Path) -> AwardReport:
             for over in database.rows("awards/above_bid", fleet=fleet)
         ]
         changed = [row["day"] for row in database.rows("awards/changed", fleet=fleet)]
-        if changed:
+        in_force = database.rows("awards/in_force", fleet=fleet, days=list(rows_by_day))
+        load_ids = [row["load_id"] for row in in_force]
+        same = database.row("awards/same_file", load_ids=load_ids, sha256=checksum(content))
+        # Stored whole even if nothing changes, so that it stands when an earlier load is removed.
+        if changed or not same["is_same"]:
             load = database.row(
                 "loads/add",
                 kind="awards",
@@ -69,17 +107,18 @@ def load_awards(home: Home, fleet: str, path: Path) -> AwardReport:
                 sha256=home.keep_raw(content),
                 loaded_at=home.now(),
                 row_count=len(rows),
-                span_start=market_time.at(changed[0]),
-                span_end=market_time.at(changed[-1] + market_time.DAY),
+                span_start=market_time.at(changed[0]) if changed else None,
+                span_end=market_time.at(changed[-1] + market_time.DAY) if changed else None,
                 is_generated=False,
             )
-            database.run("awards/add", fleet=fleet, days=changed, **load)
+            database.run("awards/add", fleet=fleet, days=list(rows_by_day), **load)
     return AwardReport(
         fleet=fleet,
         rows=len(rows),
         days=sorted(rows_by_day),
         changed_days=changed,
         warnings=warnings,
+        fleets=[fleet],
     )
 
 

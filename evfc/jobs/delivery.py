@@ -1,51 +1,141 @@
-"""Delivers live bids to the webhook, until the agent accepts them or the deadline comes."""
+"""Hands live bids and offers over, until they are accepted or their deadline comes."""
 
 import os
 import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
 
 import filelock
 
 from evfc import market_time
-from evfc.errors import ServerDownError, UsageError
+from evfc.errors import EvfcError, ServerDownError, UsageError
 from evfc.home import Home
 from evfc.jobs import outbox
+from evfc.jobs.mis import routes
+from evfc.jobs.mis.submit import joined, submit
 from evfc.publish import webhook
-from evfc.publish.bid import Bid
-from evfc.warehouse import Warehouse
+from evfc.publish.offers import Offers
+from evfc.publish.revision import Revision
+from evfc.warehouse import Database, Row, Warehouse
+
+
+@dataclass(frozen=True)
+class _Pending:
+    document: Revision
+    name: str
+    closes_at: datetime
+    # The script that records an attempt, and its key.
+    script: str
+    key: Row
+
+
+def is_handing_over(home: Home, fleet: str) -> bool:
+    webhooks = home.settings.webhook
+    return bool(webhooks.url or webhooks.offers_url) or routes.is_uploaded(home, fleet)
+
+
+def hand_over(home: Home, fleet: str) -> list[str]:
+    """Uploads to NYISO and posts to both webhooks whatever is pending, with a sentence for each
+    that was accepted. One failing stops no other: the error comes once all were tried."""
+
+    def posted(receipts: list[webhook.Receipt]) -> list[str]:
+        return [f"The webhook accepted {receipt.idempotency_key}." for receipt in receipts]
+
+    ways: tuple[Callable[[], list[str]], ...] = (
+        lambda: [upload.summary for upload in submit(home, fleet)],
+        lambda: posted(deliver(home, fleet)),
+        lambda: posted(deliver_offers(home, fleet)),
+    )
+    accepted, errors = [], []
+    for way in ways:
+        try:
+            accepted += way()
+        except EvfcError as error:
+            errors.append(error)
+    if errors:
+        error = joined(errors)
+        raise type(error)(" ".join([*accepted, error.cause]), error.next_step)
+    return accepted
 
 
 def deliver(home: Home, fleet: str) -> list[webhook.Receipt]:
     """The receipts of the bids that were accepted just now. Calling it again retries the rest."""
-    url = home.settings.webhook.url
+    return _post_all(home, fleet, home.settings.webhook.url, _pending_bids)
+
+
+def deliver_offers(home: Home, fleet: str) -> list[webhook.Receipt]:
+    return _post_all(home, fleet, home.settings.webhook.offers_url, _pending_offers)
+
+
+def _pending_bids(database: Database, fleet: str, now: datetime) -> list[_Pending]:
+    open_day = market_time.next_open_day(now)
+    return [
+        _Pending(
+            outbox.read_bid(database, row["bid_id"]),
+            f"The bid for {row['day']}",
+            market_time.deadline(row["day"]),
+            "deliveries/add",
+            row,
+        )
+        for row in database.rows("deliveries/pending", fleet=fleet, first_day=open_day)
+    ]
+
+
+def _pending_offers(database: Database, fleet: str, now: datetime) -> list[_Pending]:
+    today = market_time.day_of(now)
+    return [
+        _Pending(
+            Offers(**database.row("deliveries/offers", **row)),
+            f"Revision {row['revision']} of the offers for {row['day']}",
+            row["closes_at"],
+            "deliveries/add_offers",
+            row,
+        )
+        for row in database.rows("deliveries/pending_offers", fleet=fleet, now=now, today=today)
+    ]
+
+
+def _post_all(
+    home: Home,
+    fleet: str,
+    url: str | None,
+    pending_of: Callable[[Database, str, datetime], list[_Pending]],
+) -> list[webhook.Receipt]:
     if url is None:
         return []
+    receipts, errors = [], []
     # One sender at a time, so that an old revision cannot arrive after a newer one.
     with filelock.FileLock(home.root / f".deliver-{fleet}.lock"):
+        routes.record_new_routes(home, fleet)
         with Warehouse(home).read() as database:
-            open_day = market_time.next_open_day(home.now())
-            pending = {
-                row["bid_id"]: outbox.read_bid(database, row["bid_id"])
-                for row in database.rows("deliveries/pending", fleet=fleet, first_day=open_day)
-            }
-        return [_deliver_one(home, url, bid_id, bid) for bid_id, bid in pending.items()]
+            queue = pending_of(database, fleet, home.now())
+        for pending in queue:
+            try:
+                receipts.append(_post_one(home, url, pending))
+            except ServerDownError as error:
+                errors.append(error)
+    if errors:
+        raise joined(errors)
+    return receipts
 
 
-def _deliver_one(home: Home, url: str, bid_id: int, bid: Bid) -> webhook.Receipt:
+def _post_one(home: Home, url: str, pending: _Pending) -> webhook.Receipt:
     network, variable = home.settings.network, home.settings.webhook.secret_env
     secret = os.environ.get(variable)
     if not secret:
         raise UsageError(
-            f"The bid for {bid.day} is in the outbox but was not posted: {variable} is not set.",
+            f"{pending.name} is in the outbox but was not posted: {variable} is not set.",
             "Set it to the secret that the scheduling agent checks signatures with.",
         )
     why = "the deadline has passed."
     for attempt in range(network.attempts):
         time.sleep(network.backoff_seconds * 2 ** (attempt - 1) if attempt else 0)
-        if home.now() >= market_time.deadline(bid.day):
+        if home.now() >= pending.closes_at:
             break
-        receipt = webhook.post(bid, url, secret, network, home.now())
+        receipt = webhook.post(pending.document, url, secret, network, home.now())
         with Warehouse(home).write() as database:
-            database.run("deliveries/add", bid_id=bid_id, **receipt.model_dump())
+            database.run(pending.script, **pending.key, **receipt.model_dump())
         if receipt.is_accepted:
             return receipt
         why = receipt.receipt
@@ -53,7 +143,7 @@ def _deliver_one(home: Home, url: str, bid_id: int, bid: Bid) -> webhook.Receipt
             why = f"it answered HTTP {receipt.http_status}."
             break
     raise ServerDownError(
-        f"The bid for {bid.day} is in the outbox, but the webhook did not accept it: {why}",
-        f"Airflow tries again every 5 minutes until "
-        f"{market_time.spoken(market_time.deadline(bid.day))}; or hand over the outbox's file.",
+        f"{pending.name} is in the outbox, but the webhook did not accept it: {why}",
+        f"Airflow tries again every 5 minutes until {market_time.spoken(pending.closes_at)}; or "
+        "hand over the outbox's file and run `evfc mis confirm`.",
     )

@@ -10,6 +10,7 @@ from pathlib import Path
 from evfc import market_time
 from evfc.files import clear_drafts
 from evfc.home import Home
+from evfc.jobs.mis.routes import record_routes
 from evfc.publish.bid import Bid
 from evfc.warehouse import Database, Warehouse
 
@@ -37,6 +38,7 @@ def publish(home: Home, database: Database, bid_id: int) -> Bid | None:
         return None
     bid.write(folder_of(home, bid))
     database.run("bids/mark_published", bid_id=bid_id, published_at=home.now())
+    record_routes(home, database, bid)
     return bid
 
 

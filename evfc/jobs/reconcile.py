@@ -14,6 +14,8 @@ from evfc.jobs.outcomes import prepare_outcomes
 from evfc.publish.settlement import Settlement, Settlements
 from evfc.warehouse import Database, Row, Warehouse
 
+_ALL_HELD = {"unaccepted_offers": 0}
+
 
 def reconcile_day(home: Home, fleet: str, day: date) -> Settlement:
     outbox.finish_publishing(home, fleet)
@@ -74,7 +76,10 @@ def settle_days(
 
 def _store(home: Home, database: Database, fleet: str, days: Sequence[date]) -> Iterator[Row]:
     now, prepared_for = home.now(), None
-    for bid in database.rows("settlement/booked", fleet=fleet, days=list(days)):
+    span = {"first_day": min(days, default=None), "last_day": max(days, default=None)}
+    bids = database.rows("settlement/booked", fleet=fleet, days=list(days), **span)
+    has_schedules = any(bid["has_schedules"] for bid in bids)
+    for bid in bids:
         # The terms that the bid was made under: a change of settings must not rewrite the books.
         terms = Terms.from_record(json.loads(bid["settings"]))
         for stray in database.rows("settlement/offered", **bid):
@@ -86,6 +91,9 @@ def _store(home: Home, database: Database, fleet: str, days: Sequence[date]) -> 
         if prepared_for != terms.fleet.chargers:
             prepared_for = terms.fleet.chargers
             prepare_outcomes(database, fleet, prepared_for, min(days), max(days), now)
+        held = database.row("settlement/held", **bid) if bid["is_routed"] else _ALL_HELD
+        if has_schedules:
+            database.run("settlement/real_schedules", **bid)
         database.run("settlement/lines", fleet=fleet, **terms.settling, use_real_awards=True)
-        stored = database.row("settlement/store", **bid, **terms.settling, settled_at=now)
+        stored = database.row("settlement/store", **bid, **held, **terms.settling, settled_at=now)
         yield stored | {"offer_ids": bid["offer_ids"]}

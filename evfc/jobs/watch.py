@@ -7,7 +7,7 @@ from pathlib import Path
 from evfc.errors import EvfcError, SettingsError
 from evfc.home import Home, wall_clock
 from evfc.jobs import alerts, liveness, outbox
-from evfc.jobs.delivery import deliver
+from evfc.jobs.delivery import hand_over
 from evfc.jobs.status import check_status, missing_from_outbox
 from evfc.publish.status import Problem
 from evfc.settings.operations import AlertSettings
@@ -41,7 +41,7 @@ def watch(
 def _finish(home: Home, fleet: str) -> None:
     try:
         outbox.finish_publishing(home, fleet)
-        if deliver(home, fleet):
+        if hand_over(home, fleet):
             alerts.record_success(home.root, "deliver", fleet)
     except EvfcError as error:
         alerts.record_failure(home.root, "deliver", fleet, error, home.now())

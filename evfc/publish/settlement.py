@@ -1,6 +1,6 @@
 """A day's reconciliation as it is published: one JSON file and one CSV file."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -39,7 +39,8 @@ class SettlementHour(MarketHour):
     net: Money | None
     expected_net: Money
     schedule_mw: float | None = None
-    schedule_source: Literal["nyiso", "offer", "award"] | None = None
+    # "mixed" where NYISO's schedule covers only part of the hour.
+    schedule_source: Literal["nyiso", "mixed", "offer", "award"] | None = None
     rt_movement_price: float | None = None
     movement: Money | None = Decimal()
     performance_charge: Money | None = Decimal()
@@ -93,6 +94,10 @@ class Settlement(Totals):
     has_few_sessions: bool
     hours: list[SettlementHour]
     is_bid_held: bool = True
+    # The standing revision, where the market did not take all of it and no real award tells.
+    unaccepted_revision: int | None = None
+    # Hours whose last real-time offer the market is not known to have taken.
+    unaccepted_offers: int = 0
     bid_settings: Json[dict[str, Any]] | None = Field(None, exclude=True)
 
     def _setting(self, section: str, key: str) -> Any:
@@ -125,17 +130,42 @@ class Settlement(Totals):
             warnings.append(SPLIT_WARNING)
         if self.settlement == "paper" and self._setting("market", "contract") != "fixed":
             warnings.append(UPPER_BOUND_WARNING)
-        if not self.is_bid_held:
-            warnings.append(f"{self.day} had no live bid, so only its real-time offers are booked.")
-        unoffered = sum(hour.schedule_source == "award" for hour in self.hours)
-        if unoffered and self._setting("strategy", "real_time_offers"):
-            warnings.append(
-                f"{unoffered} hours of {self.day} had no real-time offer, so their award is taken "
-                "as their schedule."
-                + f" `evfc offer {self.day}` replays the offers."
-                * (self.kind == "replay")
+        return [*warnings, *self._warnings_of_bid(), *self._warnings_of_schedule()]
+
+    def _warnings_of_bid(self) -> Iterator[str]:
+        confirm = f"Load real awards or, if you handed it over, run `evfc mis confirm {self.day}`."
+        if self.unaccepted_revision and not self.is_bid_held:
+            yield (
+                f"No revision of the bid for {self.day} was accepted, so no award is assumed. "
+                + confirm
             )
-        return warnings
+        elif self.unaccepted_revision:
+            yield (
+                f"Revision {self.unaccepted_revision} of the bid for {self.day} was not accepted "
+                f"in full, so each hour is settled on the last revision that was. {confirm}"
+            )
+        elif not self.is_bid_held:
+            yield f"{self.day} had no live bid, so only its real-time offers are booked."
+
+    def _warnings_of_schedule(self) -> Iterator[str]:
+        sources = [hour.schedule_source for hour in self.hours]
+        if {"nyiso", "mixed"} & set(sources) and set(sources) != {"nyiso"}:
+            yield (
+                f"NYISO's real-time schedules cover only part of {self.day}. In the gaps of "
+                f"{len(sources) - sources.count('nyiso')} hours, the offer or the award stands."
+            )
+        if self.unaccepted_offers and self.settlement == "nyiso":
+            yield (
+                f"The last real-time offer was not accepted for {self.unaccepted_offers} hours of "
+                f"{self.day}, so an earlier offer or the award is their schedule. If you handed "
+                f"it over yourself, run `evfc mis confirm {self.day} --market HAM`."
+            )
+        elif "award" in sources and self._setting("strategy", "real_time_offers"):
+            replay = f" `evfc offer {self.day}` replays the offers." * (self.kind == "replay")
+            yield (
+                f"{sources.count('award')} hours of {self.day} had no real-time offer, so their "
+                f"award is taken as their schedule.{replay}"
+            )
 
     @property
     def headline(self) -> str:

@@ -1,4 +1,4 @@
-"""Posts a bid to the operator's scheduling agent, signed, once."""
+"""Posts a bid or offers to the operator's scheduling agent, signed, once."""
 
 import hmac
 from datetime import datetime
@@ -6,8 +6,9 @@ from datetime import datetime
 from evfc import net
 from evfc.errors import InputError, ServerDownError
 from evfc.files import checksum
-from evfc.publish.bid import Bid
 from evfc.publish.document import Document, Instant
+from evfc.publish.offers import Offers
+from evfc.publish.revision import Revision
 from evfc.settings.network import NetworkSettings
 
 _MAX_ANSWER_BYTES = 2**20
@@ -22,11 +23,12 @@ class Receipt(Document):
     receipt: str
 
 
-def post(bid: Bid, url: str, secret: str, network: NetworkSettings, now: datetime) -> Receipt:
+def post(bid: Revision, url: str, secret: str, network: NetworkSettings, now: datetime) -> Receipt:
     """The body is the outbox's JSON file, byte for byte. Redirects are not followed."""
     body = bid.json_bytes()
     # The checksum keeps keys apart when a restored warehouse uses a revision number again.
-    key = f"{bid.fleet}-{bid.day}-r{bid.revision}-{checksum(body)[:16]}"
+    market = "-offers" if isinstance(bid, Offers) else ""
+    key = f"{bid.fleet}-{bid.day}{market}-r{bid.revision}-{checksum(body)[:16]}"
     timestamp = str(int(now.timestamp()))
     signature = hmac.new(secret.encode(), timestamp.encode() + b"." + body, "sha256").hexdigest()
     headers = {

@@ -1,4 +1,5 @@
--- One row for each live bid from $first_day on that stands and that the agent has not accepted.
+-- One row for each live bid from $first_day on that stands and that the agent has not accepted,
+-- nor been handed by the operator.
 SELECT
     bid_id,
     day
@@ -10,5 +11,9 @@ WHERE
     AND bid_id NOT IN (
         SELECT deliveries.bid_id FROM deliveries
         WHERE deliveries.is_accepted
+    )
+    AND (day, revision) NOT IN (
+        SELECT (handovers.day, handovers.revision) FROM handovers
+        WHERE handovers.fleet = $fleet AND handovers.market = 'DAM'
     )
 ORDER BY day;

@@ -1,5 +1,16 @@
 -- settlement_lines: one row for each row of offered_hours, with its money not yet rounded.
 -- Needs outcome_hours. Reconciliation and the backtest both settle here.
+
+-- It is empty unless real_schedules.sql has been run.
+CREATE TEMP TABLE IF NOT EXISTS real_schedule_hours (
+    hour_start TIMESTAMPTZ,
+    hourly_mw DOUBLE,
+    real_share DOUBLE,
+    real_mwh DOUBLE,
+    real_price DOUBLE,
+    real_value DOUBLE
+);
+
 CREATE OR REPLACE TEMP TABLE settlement_lines AS
 WITH real_awards AS (
     SELECT *
@@ -17,7 +28,9 @@ awarded AS (
         outcome_hours.* EXCLUDE (hour_start, direction),
         awarded_days.day IS NOT NULL AS has_real_award,
         CASE
-            WHEN awarded_days.day IS NOT NULL THEN coalesce(real_awards.award_mw, 0)
+            WHEN real_awards.award_mw IS NOT NULL THEN real_awards.award_mw
+            -- An hour that is listed with no figure is not decided yet, and stays assumed.
+            WHEN awarded_days.day IS NOT NULL AND real_awards.day IS NULL THEN 0
             WHEN offered_hours.offer_price <= outcome_hours.da_price THEN offered_hours.bid_mw
             WHEN offered_hours.offer_price > outcome_hours.da_price THEN 0
         END AS award_mw
@@ -40,9 +53,21 @@ scheduled AS (
         * REPLACE (if($settlement = 'paper' OR is_capacity_known, capacity_mw, NULL) AS capacity_mw),
         capacity_mw AS capacity_so_far_mw,
         $settlement = 'nyiso' AS is_nyiso,
-        if(is_nyiso, coalesce(offer_mw, award_mw), NULL) AS schedule_mw,
-        if(is_nyiso, if(offer_mw IS NULL, 'award', 'offer'), NULL) AS schedule_source
+        -- What stands for the part of the hour that NYISO's intervals do not cover.
+        if(real_share = 1, 0, coalesce(hourly_mw, offer_mw, award_mw)) AS rest_mw,
+        CASE
+            WHEN is_nyiso AND real_share > 0 THEN round(real_mwh + (1 - real_share) * rest_mw, 9)
+            WHEN is_nyiso THEN rest_mw
+        END AS schedule_mw,
+        CASE
+            WHEN NOT is_nyiso THEN NULL
+            WHEN real_share = 1 OR hourly_mw IS NOT NULL THEN 'nyiso'
+            WHEN real_share > 0 THEN 'mixed'
+            WHEN offer_mw IS NOT NULL THEN 'offer'
+            ELSE 'award'
+        END AS schedule_source
     FROM awarded
+    LEFT JOIN real_schedule_hours USING (hour_start)
 ),
 
 performed AS (
@@ -62,10 +87,18 @@ performed AS (
 )
 
 SELECT
-    * EXCLUDE (is_nyiso, promised_mw, missed_share),
+    * EXCLUDE (
+        is_nyiso, promised_mw, missed_share,
+        hourly_mw, rest_mw, real_share, real_mwh, real_price, real_value
+    ),
     da_price * award_mw AS da_revenue,
-    if($contract = 'fixed', 0, rt_price * (if(is_nyiso, schedule_mw, capacity_mw) - award_mw))
-        AS balancing,
+    CASE
+        WHEN $contract = 'fixed' THEN 0
+        WHEN NOT is_nyiso THEN rt_price * (capacity_mw - award_mw)
+        WHEN real_share > 0
+            THEN real_value + rest_mw * (rt_price - real_price) - rt_price * award_mw
+        ELSE rt_price * (schedule_mw - award_mw)
+    END AS balancing,
     -- A price file with no movement column pays nothing for movement.
     CASE
         WHEN NOT is_nyiso THEN 0

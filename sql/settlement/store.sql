@@ -118,12 +118,15 @@ SELECT
     $settlement AS settlement,
     $is_bid_held AS is_bid_held,
     $offer_ids::INTEGER[] AS offer_ids,
+    $unaccepted_revision::INTEGER AS unaccepted_revision,
+    $unaccepted_offers::INTEGER AS unaccepted_offers,
     md5(
         if(
             $settlement = 'paper' AND $is_bid_held AND totals.is_all_known,
             ($bid_id, gaps, paper_lines.all_lines)::VARCHAR,
             ($bid_id, $is_bid_held, gaps, totals.all_lines)::VARCHAR
         )
+        || concat(' revision ' || unaccepted_revision, ' offers ' || nullif(unaccepted_offers, 0))
     ) AS fingerprint
 FROM gaps
 CROSS JOIN totals

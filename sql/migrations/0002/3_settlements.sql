@@ -32,6 +32,9 @@ CREATE TABLE settlements (
     -- As booked_bids gave them.
     is_bid_held BOOLEAN NOT NULL DEFAULT TRUE,
     offer_ids INTEGER[] NOT NULL DEFAULT [],
+    unaccepted_revision INTEGER,
+    -- Hours whose last real-time offer the market is not known to have taken.
+    unaccepted_offers INTEGER NOT NULL DEFAULT 0,
     CHECK (net = da_revenue + balancing + movement - performance_charge - payout)
 );
 
@@ -39,7 +42,8 @@ INSERT INTO settlements BY NAME SELECT * FROM old_settlements;
 
 DROP TABLE old_settlements;
 
--- NULL under the paper's settlement. The source is 'nyiso', 'offer' or 'award'.
+-- NULL under the paper's settlement. The source is 'nyiso', 'offer' or 'award', or 'mixed' where
+-- NYISO's schedule covers only part of the hour.
 ALTER TABLE settlement_hours ADD COLUMN schedule_mw DOUBLE;
 ALTER TABLE settlement_hours ADD COLUMN schedule_source VARCHAR;
 ALTER TABLE settlement_hours ADD COLUMN rt_movement_price DOUBLE;
@@ -55,27 +59,6 @@ SET
     is_capacity_known = NOT list_contains(settlements.waiting_for, 'sessions')
 FROM settlements
 WHERE settlement_hours.settlement_id = settlements.settlement_id;
-
--- One row for each fleet and day with a bid: what the books go by.
---
--- Live offers make a day real. A replayed bid was never sent, so on such a day it is not held and
--- earns no award, and replayed offers never count beside a live bid. In the demo nothing is real.
-CREATE VIEW booked_bids AS
-SELECT
-    bids.*,
-    bids.kind = 'live' OR bids.is_generated OR live.offer_id IS NULL AS is_bid_held,
-    -- Where both have an hour, the first stands.
-    concat(
-        if(live.offer_id IS NULL, [], [live.offer_id]),
-        if(bids.kind = 'replay' AND is_bid_held AND replay.offer_id > 0, [replay.offer_id], [])
-    ) AS offer_ids
-FROM standing_bids AS bids
-LEFT JOIN standing_offers AS live
-    ON bids.fleet = live.fleet AND bids.day = live.day AND live.kind = 'live'
-LEFT JOIN standing_offers AS replay
-    ON
-        bids.fleet = replay.fleet AND bids.day = replay.day AND replay.kind = 'replay'
-        AND json_extract_string(bids.settings, '$.strategy.real_time_offers') = 'true';
 
 -- One row for each settled fleet and day: its latest revision, and whether its money was earned.
 CREATE OR REPLACE VIEW current_settlements AS

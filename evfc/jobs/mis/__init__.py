@@ -1,0 +1,1 @@
+"""Hands bids and offers to NYISO's bidding system, and takes its schedules back."""

@@ -1,0 +1,9 @@
+-- One row: a revision of offers, with its hours as a list.
+SELECT
+    offers.*,
+    (
+        SELECT list(offer_hours ORDER BY hour_start) FROM offer_hours
+        WHERE offer_hours.offer_id = $offer_id
+    ) AS hours
+FROM offers
+WHERE offers.offer_id = $offer_id;

@@ -1,0 +1,9 @@
+-- Records what became of an upload's rows. Needs verdicts.
+UPDATE uploads
+SET failure = coalesce(failure, $failure)
+WHERE upload_id = $upload_id;
+
+UPDATE upload_hours
+SET state = verdicts.state, message = verdicts.message
+FROM verdicts
+WHERE upload_hours.upload_id = $upload_id AND upload_hours.hour_start = verdicts.hour_start;
