@@ -14,10 +14,9 @@ WHERE
         OR settled.bid_id != booked_bids.bid_id
         OR settled.offer_ids != booked_bids.offer_ids
         OR EXISTS (
-            SELECT 1 FROM loads
+            SELECT 1 FROM fleet_loads($fleet) AS loads
             WHERE
                 loads.load_id > settled.checked_load_id
-                AND coalesce(loads.fleet, $fleet) IN ($fleet, '*')
                 AND loads.span_start < day_start(booked_bids.day + 2)
                 AND loads.span_end >= day_start(booked_bids.day)
         )
