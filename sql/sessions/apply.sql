@@ -98,11 +98,13 @@ WITH moves AS (
         unplug,
         energy_kwh,
         charger_kw,
+        site,
+        charger_id,
         unnest([-1, 1]) AS added_count
     FROM changes
 ),
 
--- A row that gives way to its equal changes nothing.
+-- A row that gives way to its equal changes nothing, unless that puts it in another place.
 net_moves AS (
     SELECT
         plug_in,
@@ -111,7 +113,7 @@ net_moves AS (
         sum(added_count)::BIGINT AS added_count
     FROM moves
     WHERE plug_in IS NOT NULL
-    GROUP BY plug_in, unplug, energy_kwh, charger_kw
+    GROUP BY plug_in, unplug, energy_kwh, charger_kw, site, charger_id
     UNION ALL
     SELECT
         plug_in,
@@ -133,17 +135,31 @@ SELECT
 FROM net_moves
 GROUP BY plug_in_hour, unplug_hour, known_hour;
 
--- One row: the new rows that are alike with no port to tell retries from cars, by how they counted.
+-- One row: the new rows that are alike with no port to tell retries from cars, by how they counted,
+-- and those that look like the bulk of another export but for their chargers.
 WITH alike AS (
     SELECT
         count(*) AS row_count,
         count(*) FILTER (WHERE reason IS NULL) AS counted
     FROM changes
     WHERE is_new AND (charger_id IS NULL OR port IS NULL) AND energy_kwh > 0
-    GROUP BY plug_in, unplug, energy_kwh, charger_id, port
+    GROUP BY plug_in, unplug, energy_kwh, site, charger_id, port
 )
 
 SELECT
     coalesce(sum(counted - 1) FILTER (WHERE counted > 1), 0)::BIGINT AS twins,
-    coalesce(sum(row_count - 1) FILTER (WHERE counted = 1), 0)::BIGINT AS retries
+    coalesce(sum(row_count - 1) FILTER (WHERE counted = 1), 0)::BIGINT AS retries,
+    (
+        SELECT coalesce(sum(overlap.alike_count - overlap.match_count), 0)::BIGINT
+        FROM load_overlaps AS overlap
+        WHERE
+            overlap.load_id = $load_id
+            AND overlap.alike_count - overlap.match_count > greatest(4, overlap.shared_count / 2)
+            AND NOT EXISTS (
+                SELECT 1 FROM changes
+                WHERE
+                    changes.reason = 'repeat'
+                    AND changes.load_id IN (overlap.load_id, overlap.other_load_id)
+            )
+    ) AS doubles
 FROM alike;

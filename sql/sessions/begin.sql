@@ -25,6 +25,9 @@ SELECT
 FROM session_exports
 WHERE fleet = $fleet AND NOT is_withdrawn;
 
+INSERT INTO export_steps
+VALUES ($load_id, $time_step_seconds, $stay_step_seconds, $energy_step_kwh);
+
 INSERT INTO session_rejects
 SELECT
     $fleet AS fleet,

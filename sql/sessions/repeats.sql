@@ -2,11 +2,14 @@
 -- the same session better. The rules look at rows and exports, and at the order of loading only
 -- to break a tie, so overlapping exports give the same sessions in either order.
 CREATE OR REPLACE TEMP TABLE repeats AS
-WITH ranked AS MATERIALIZED (
+WITH dated AS MATERIALIZED (
     SELECT
         suspects.*,
         exports.has_row_numbers,
         coalesce(suspects.record_id LIKE 'session %', FALSE) AS is_unbilled,
+        suspects.site IS NOT NULL AS has_site,
+        -- A charger's id holds its site. Without one, the site is all that tells where a car was.
+        if(suspects.charger_id IS NULL, suspects.site, NULL) AS lone_site,
         -- 1 is the most trusted.
         row_number() OVER (
             ORDER BY
@@ -14,7 +17,7 @@ WITH ranked AS MATERIALIZED (
                 is_unbilled ASC,
                 suspects.updated_at DESC NULLS LAST, exports.reach DESC, suspects.load_id DESC,
                 suspects.unplug DESC, suspects.line DESC
-        ) AS trust,
+        ) AS own_trust,
         CASE
             WHEN exports.is_withdrawn THEN 'read again'
             WHEN
@@ -26,6 +29,28 @@ WITH ranked AS MATERIALIZED (
         END AS void_reason
     FROM suspects
     INNER JOIN session_exports AS exports ON suspects.load_id = exports.load_id
+),
+
+-- Of equal rows, one that names its site takes the place of a more trusted one that does not.
+promoted AS (
+    SELECT
+        one.row_key,
+        min(other.own_trust) - 0.5 + one.own_trust / 1e9 AS trust
+    FROM versions
+    INNER JOIN dated AS one ON versions.row_key = one.row_key
+    INNER JOIN dated AS other ON versions.other_key = other.row_key
+    WHERE
+        versions.is_equal AND one.has_site AND NOT other.has_site
+        AND one.is_unbilled = other.is_unbilled
+    GROUP BY one.row_key, one.own_trust
+),
+
+ranked AS MATERIALIZED (
+    SELECT
+        dated.* EXCLUDE (own_trust),
+        least(dated.own_trust, promoted.trust) AS trust
+    FROM dated
+    LEFT JOIN promoted ON dated.row_key = promoted.row_key
 ),
 
 outranked AS (
@@ -66,7 +91,7 @@ batches AS (
         if(is_nameless, load_id, 0) AS batch,
         count(*) OVER (
             PARTITION BY
-                id_reason, plug_in, unplug, round(energy_kwh, 3), charger_id, port,
+                id_reason, plug_in, unplug, round(energy_kwh, 3), charger_id, port, lone_site,
                 if(is_nameless, load_id, 0)
         ) AS alike_count,
         -- A retry is stored two or three times. More, at round times and on no one port, are the
@@ -96,7 +121,10 @@ by_values AS (
             WHEN
                 first(load_id) OVER anywhere != load_id AND (
                     first(detail) OVER anywhere > detail
-                    OR (detail = 0 AND (is_nameless OR first(is_nameless) OVER anywhere))
+                    OR (
+                        detail = 0 AND (is_nameless OR first(is_nameless) OVER anywhere)
+                        AND coalesce(lone_site = first(lone_site) OVER anywhere, TRUE)
+                    )
                     -- Two cars do not agree to the second.
                     OR (epoch(plug_in) % 60 != 0 AND epoch(unplug) % 60 != 0)
                 )
@@ -106,65 +134,88 @@ by_values AS (
     WINDOW
         anywhere AS (
             PARTITION BY id_reason, plug_in, unplug, round(energy_kwh, 3)
-            ORDER BY detail DESC, car_count DESC, trust ASC
+            ORDER BY detail DESC, car_count DESC, has_site DESC, trust ASC
         ),
         on_charger AS (
-            PARTITION BY id_reason, plug_in, unplug, round(energy_kwh, 3), charger_id, port
-            ORDER BY car_count DESC, trust ASC
+            PARTITION BY
+                id_reason, plug_in, unplug, round(energy_kwh, 3), charger_id, port, lone_site
+            ORDER BY car_count DESC, has_site DESC, trust ASC
         )
 ),
 
--- What is left of a row after a spreadsheet has saved it: no seconds and no leading zeros.
-blurred AS MATERIALIZED (
+-- Of one session in two layouts, the row that shows more stands.
+shown AS MATERIALIZED (
+    SELECT
+        by_values.row_key,
+        by_values.load_id,
+        by_values.car_count,
+        epoch(by_values.plug_in) % 60 != 0 OR epoch(by_values.unplug) % 60 != 0 AS has_seconds,
+        row_number() OVER (
+            ORDER BY
+                by_values.is_unbilled ASC, by_values.car_count DESC, by_values.has_site DESC,
+                has_seconds DESC, steps.stay_step_seconds ASC NULLS FIRST,
+                steps.energy_step_kwh ASC, by_values.detail DESC, by_values.trust ASC
+        ) AS place
+    FROM by_values
+    LEFT JOIN export_steps AS steps ON by_values.load_id = steps.load_id
+    WHERE
+        by_values.value_reason IS NULL
+        AND by_values.row_key IN (SELECT roundings.row_key FROM roundings)
+),
+
+claims AS (
+    SELECT
+        roundings.row_key,
+        roundings.other_key,
+        one.load_id,
+        count(*) OVER (PARTITION BY roundings.row_key) AS original_count,
+        row_number() OVER (
+            PARTITION BY roundings.other_key, one.load_id
+            ORDER BY roundings.is_same_id DESC NULLS LAST, one.place ASC
+        ) AS turn
+    FROM roundings
+    INNER JOIN shown AS one ON roundings.row_key = one.row_key
+    INNER JOIN shown AS other ON roundings.other_key = other.row_key
+    WHERE
+        other.place < one.place AND (
+            coalesce(roundings.is_same_id, TRUE) OR roundings.is_rounded
+            OR one.has_seconds != other.has_seconds
+            OR (roundings.is_same_charger AND other.car_count = 1)
+        )
+),
+
+-- A row has one copy in an export: any more are cars that look like it. Where several lay claim to
+-- it the copy is kept on file, or the next judgement would take one of the others for it.
+granted AS (
     SELECT
         row_key,
-        load_id,
-        car_count,
-        detail,
-        trust,
-        epoch_us(plug_in) // 60000000 AS plug_in_minute,
-        epoch_us(unplug) // 60000000 AS unplug_minute,
-        round(energy_kwh, 3) AS kwh,
-        epoch(plug_in) % 60 != 0 OR epoch(unplug) % 60 != 0 AS has_seconds,
-        if(is_nameless, NULL, ltrim(session_id, '0')) AS own_id,
-        ltrim(split_part(charger_id, ' @ ', 1), '0') AS charger,
-        nullif(ltrim(split_part(charger_id, ' @ ', 2), '0'), '') AS site,
-        ltrim(port, '0') AS socket
-    FROM by_values
-    WHERE value_reason IS NULL
+        count(*) OVER rivals > 1 AS is_contested
+    FROM claims
+    WINDOW rivals AS (PARTITION BY other_key, load_id)
+    QUALIFY turn <= max(original_count) OVER rivals
 ),
 
 copies AS (
-    SELECT one.row_key
-    FROM blurred AS one
-    INNER JOIN blurred AS other
-        ON
-            one.plug_in_minute = other.plug_in_minute AND one.unplug_minute = other.unplug_minute
-            AND one.kwh = other.kwh
-    WHERE
-        one.load_id != other.load_id
-        AND (one.car_count, one.has_seconds, one.detail, -one.trust)
-        < (other.car_count, other.has_seconds, other.detail, -other.trust)
-        AND coalesce(one.charger = other.charger, TRUE)
-        AND coalesce(one.socket = other.socket, TRUE)
-        -- A site may be renamed. Cars at two sites agree only on a round amount.
-        AND (coalesce(one.site = other.site, TRUE) OR one.kwh % 0.5 != 0)
-        AND (
-            coalesce(one.own_id = other.own_id, TRUE) OR one.has_seconds != other.has_seconds
-            OR (one.charger = other.charger AND other.car_count = 1)
-        )
+    SELECT
+        row_key,
+        if(bool_or(is_contested), 'rounded copy', 'repeat') AS reason
+    FROM granted
+    GROUP BY row_key
 ),
 
-by_minutes AS (
+by_precision AS (
     SELECT
-        * EXCLUDE (value_reason, batch, alike_count, car_count),
-        if(row_key IN (SELECT copies.row_key FROM copies), 'repeat', value_reason) AS value_reason
+        by_values.* EXCLUDE (value_reason, batch, alike_count, car_count),
+        coalesce(copies.reason, by_values.value_reason) AS value_reason
     FROM by_values
+    LEFT JOIN copies ON by_values.row_key = copies.row_key
 )
 
 -- Without an id to go by, a session is known by where and when it began.
 SELECT
-    * EXCLUDE (void_reason, id_reason, value_reason, detail, is_nameless, is_unbilled),
+    * EXCLUDE (
+        void_reason, id_reason, value_reason, detail, is_nameless, is_unbilled, has_site, lone_site
+    ),
     CASE
         WHEN value_reason IS NOT NULL THEN value_reason
         WHEN detail = 2 AND row_number() OVER same_start > 1 THEN 'superseded'
@@ -174,8 +225,9 @@ SELECT
             AND (charger_id IS NOT NULL OR session_id IS NULL)
             THEN 'superseded'
     END AS reason
-FROM by_minutes
+FROM by_precision
 WINDOW same_start AS (
-    PARTITION BY value_reason, charger_id, port, plug_in, if(charger_id IS NULL, unplug, NULL)
+    PARTITION BY
+        value_reason, charger_id, port, lone_site, plug_in, if(charger_id IS NULL, unplug, NULL)
     ORDER BY trust
 );

@@ -78,7 +78,8 @@ commonest AS (SELECT mode(shift_seconds) AS shift_seconds FROM votes)
 
 SELECT
     commonest.shift_seconds,
-    list(DISTINCT loads.file_name ORDER BY loads.file_name) AS file_names
+    list(DISTINCT loads.file_name ORDER BY loads.file_name) AS file_names,
+    list(DISTINCT loads.load_id ORDER BY loads.load_id) AS load_ids
 FROM votes
 -- Summer time moves the shift by an hour for part of the year.
 INNER JOIN commonest ON abs(votes.shift_seconds - commonest.shift_seconds) IN (0, 3600)

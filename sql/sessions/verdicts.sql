@@ -4,7 +4,7 @@ CREATE OR REPLACE TEMP TABLE verdicts AS
 WITH placed AS (
     SELECT
         *,
-        if(charger_id IS NULL, hash(session_id, 0), hash(charger_id, port, 1)) AS place
+        if(charger_id IS NULL, hash(session_id, site, 0), hash(charger_id, port, 1)) AS place
     FROM repeats
     WHERE reason IS NULL
 ),

@@ -77,7 +77,10 @@ def report(
 
 def report_files(home: Home, fleet: str, files: Sequence[FileReport]) -> None:
     """Files that come together are one report: each may list the cars of another site."""
-    if load_ids := [file.load_id for file in files if file.load_id]:
+    # An export's newest event is at most one stay after its last plug-in, and counts for as long.
+    oldest = home.now() - 2 * LONGEST_STAY
+    recent = [file for file in files if file.last_plug_in and file.last_plug_in > oldest]
+    if load_ids := [file.load_id for file in recent if file.load_id]:
         with Warehouse(home).write() as database:
             report(home, database, fleet, FILES, load_ids)
 

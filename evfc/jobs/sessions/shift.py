@@ -32,10 +32,14 @@ def check_shift(
         f"its sessions repeat those of {names}, but {abs(hours):g} h "
         f"{'later' if hours > 0 else 'earlier'}, so one of them is read in the wrong time zone."
     )
+    removal = ", ".join(f"`evfc loads remove {load_id}`" for load_id in found[0]["load_ids"][:5])
     if earlier_id:
-        return [f"{cause} They count twice until that one is loaded with the right --timezone."]
+        return [
+            f"{cause} They count twice until that one is removed, or loaded with the right "
+            "--timezone."
+        ]
     raise InputError(
         f"{export.name}: {cause}",
-        f"If it is this file, load it with the right --timezone. Otherwise first load {names} "
-        "again with the right --timezone, which replaces its reading; raw/ holds a copy.",
+        "If it is this file, load it with the right --timezone, or export it again if its times "
+        f"state their own zone. Otherwise first take the other out with {removal}.",
     )

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from evfc.errors import InputError
-from evfc.jobs.sessions.feed import Arrival, mark_overtaken
+from evfc.jobs.sessions.feed import LONGEST_STAY, Arrival, mark_overtaken
 from evfc.jobs.sessions.report import FileReport, Rejects
 from evfc.jobs.sessions.shift import check_shift
 from evfc.sources.sessions.limits import FASTEST_KW
@@ -57,6 +57,9 @@ def store(
         is_correction=is_correction,
         has_row_numbers=export.has_row_numbers,
         has_credits=export.credits > 0,
+        time_step_seconds=export.time_step_seconds,
+        stay_step_seconds=export.stay_step_seconds,
+        energy_step_kwh=export.energy_step_kwh,
         slice_rows=SLICE_ROWS,
     )
     alike: Counter[str] = Counter()
@@ -78,6 +81,12 @@ def store(
         warnings.append(
             f"{alike['twins']:,} sessions have the times and energy of another, and are counted "
             "as other cars. If they are retries, export the charger's id and port too."
+        )
+    if alike["doubles"]:
+        warnings.append(
+            f"{alike['doubles']:,} sessions have the times and energy of stored ones on other "
+            "chargers, and are counted as other cars. If it only names the chargers differently, "
+            f"undo it with `evfc loads remove {given['load_id']}`."
         )
     if alike["retries"] > max(2, export.ended / 4):
         warnings.append(
@@ -117,7 +126,8 @@ def _take_open(
         since=(export.first_plug_in or now) - _HOUR,
         until=(export.last_unplug or now) + _HOUR,
     )
-    mark_overtaken(database, given["fleet"], now)
+    if export.last_plug_in and export.last_plug_in > now - LONGEST_STAY:
+        mark_overtaken(database, given["fleet"], now)
 
 
 def _merge(database: Database, export: Export, given: dict[str, Any]) -> dict[str, int]:
@@ -128,7 +138,7 @@ def _merge(database: Database, export: Export, given: dict[str, Any]) -> dict[st
     }
     given |= database.row("sessions/gather", **given)
     given |= database.row("sessions/context", **given)
-    for step in ("suspects", "repeats", "verdicts"):
+    for step in ("rivals", "roundings", "suspects", "versions", "repeats", "verdicts"):
         database.run(f"sessions/{step}", **given)
     return database.row("sessions/apply", **given)
 

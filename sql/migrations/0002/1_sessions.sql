@@ -43,3 +43,36 @@ CREATE TABLE live_feeds (
     first_listed_at TIMESTAMPTZ,
     last_listed_at TIMESTAMPTZ
 );
+
+-- One row for each load of sessions: the precision that all its rows show. Format 1 did not note
+-- it, so there it is read from the rows that were kept. A step of 0 is finer than any looked for.
+CREATE TABLE export_steps AS
+WITH kept AS (
+    SELECT
+        load_id,
+        epoch(coalesce(exported_plug_in, plug_in))::BIGINT AS start_second,
+        epoch(unplug)::BIGINT - start_second AS stay_seconds,
+        round(energy_kwh * 1e6)::BIGINT AS millionths
+    FROM sessions
+)
+
+SELECT
+    load_id,
+    if(bool_and(start_second % 60 = 0), 60, 1) AS time_step_seconds,
+    -- Where the unplug is the plug-in and a duration.
+    CASE
+        WHEN count(*) < 3 THEN 0
+        WHEN bool_and(stay_seconds % 360 = 0) THEN 360
+        WHEN bool_and(stay_seconds % 60 = 0) AND time_step_seconds = 1 THEN 60
+        WHEN bool_and(stay_seconds % 36 = 0) THEN 36
+        ELSE 0
+    END AS stay_step_seconds,
+    CASE
+        WHEN bool_and(millionths % 1000000 = 0) THEN 1
+        WHEN bool_and(millionths % 100000 = 0) THEN 0.1
+        WHEN bool_and(millionths % 10000 = 0) THEN 0.01
+        WHEN bool_and(millionths % 1000 = 0) THEN 0.001
+        ELSE 0
+    END::DOUBLE AS energy_step_kwh
+FROM kept
+GROUP BY load_id;

@@ -1,0 +1,223 @@
+-- lookalikes: one row for each two candidates of different loads whose times and energy agree within
+-- the precision that their exports show. Each pair is there both ways round. Whether an export
+-- rounds or cuts off is unknown, so a whole step is allowed.
+CREATE OR REPLACE TEMP TABLE lookalikes AS
+WITH busy_hours AS (
+    SELECT DISTINCT
+        load_id,
+        epoch_us(plug_in) // 3600000000 AS hour_number
+    FROM candidates
+    WHERE (SELECT NOT bool_and(stored.is_new) FROM candidates AS stored)
+),
+
+near_hours AS (
+    SELECT
+        load_id,
+        hour_number + unnest([-1, 0, 1]) AS hour_number
+    FROM busy_hours
+),
+
+shared_hours AS (
+    SELECT hour_number
+    FROM near_hours
+    GROUP BY hour_number
+    HAVING min(load_id) != max(load_id)
+),
+
+shown AS MATERIALIZED (
+    SELECT
+        candidates.rowid AS row_key,
+        candidates.load_id,
+        candidates.energy_kwh,
+        candidates.old_reason,
+        epoch(candidates.plug_in)::BIGINT AS start_second,
+        epoch(candidates.unplug)::BIGINT AS end_second,
+        coalesce(steps.time_step_seconds, 1) AS time_step,
+        coalesce(steps.stay_step_seconds, 0) AS stay_step,
+        greatest(steps.energy_step_kwh, 0.0005) AS energy_step,
+        -- A spreadsheet drops leading zeros.
+        if(exports.has_row_numbers, NULL, ltrim(candidates.session_id, '0')) AS own_id,
+        ltrim(split_part(candidates.charger_id, ' @ ', 1), '0') AS charger,
+        ltrim(candidates.port, '0') AS socket,
+        nullif(
+            ltrim(
+                if(
+                    candidates.charger_id IS NULL,
+                    candidates.site, split_part(candidates.charger_id, ' @ ', 2)
+                ),
+                '0'
+            ),
+            ''
+        ) AS site
+    FROM candidates
+    INNER JOIN session_exports AS exports ON candidates.load_id = exports.load_id
+    LEFT JOIN export_steps AS steps ON candidates.load_id = steps.load_id
+    WHERE
+        NOT exports.is_withdrawn
+        AND epoch_us(candidates.plug_in) // 3600000000 IN (
+            SELECT shared_hours.hour_number FROM shared_hours
+        )
+),
+
+-- Each row is filed under every minute and kWh that it could stand for, so that few pairs are tried.
+by_minute AS (
+    SELECT
+        row_key,
+        load_id,
+        energy_kwh,
+        energy_step,
+        unnest(
+            range((start_second - time_step) // 60, (start_second + time_step) // 60 + 1)
+        ) AS minute_number
+    FROM shown
+),
+
+filed AS MATERIALIZED (
+    SELECT
+        row_key,
+        load_id,
+        minute_number,
+        unnest(
+            range(floor(energy_kwh - energy_step)::BIGINT, floor(energy_kwh + energy_step)::BIGINT + 1)
+        ) AS whole_kwh
+    FROM by_minute
+),
+
+tried AS (
+    SELECT DISTINCT
+        one.row_key,
+        other.row_key AS other_key
+    FROM filed AS one
+    INNER JOIN filed AS other
+        ON one.minute_number = other.minute_number AND one.whole_kwh = other.whole_kwh
+    WHERE one.load_id != other.load_id
+),
+
+measured AS (
+    SELECT
+        tried.*,
+        one.load_id,
+        other.load_id AS other_load_id,
+        one.energy_kwh,
+        abs(one.start_second - other.start_second) AS start_gap,
+        abs(one.end_second - other.end_second) AS end_gap,
+        abs(one.energy_kwh - other.energy_kwh) AS energy_gap,
+        greatest(one.time_step, other.time_step) AS start_room,
+        start_room + greatest(one.stay_step, other.stay_step) AS end_room,
+        greatest(one.energy_step, other.energy_step) AS energy_room,
+        (one.time_step, one.stay_step, one.energy_step)
+        != (other.time_step, other.stay_step, other.energy_step) AS is_other_layout,
+        (one.start_second // 60, one.end_second // 60, round(one.energy_kwh, 3))
+        = (other.start_second // 60, other.end_second // 60, round(other.energy_kwh, 3))
+            AS is_same_minute,
+        one.own_id = other.own_id AS is_same_id,
+        coalesce(is_same_id AND length(one.own_id) >= 6, FALSE) AS is_same_long_id,
+        one.charger = other.charger AS is_same_charger,
+        one.socket = other.socket AS is_same_port,
+        one.site = other.site AS is_same_site,
+        coalesce('rounded copy' IN (one.old_reason, other.old_reason), FALSE) AS was_matched
+    FROM tried
+    INNER JOIN shown AS one ON tried.row_key = one.row_key
+    INNER JOIN shown AS other ON tried.other_key = other.row_key
+)
+
+SELECT
+    *,
+    is_other_layout AND start_gap < start_room AND end_gap < end_room
+    AND energy_gap < energy_room - 1e-9 AS is_within_step,
+    is_same_long_id OR (
+        coalesce(is_same_charger, TRUE) AND coalesce(is_same_port, TRUE)
+        -- A site may be renamed. Cars at two sites agree only on a round amount.
+        AND (coalesce(is_same_site, TRUE) OR (is_same_minute AND energy_kwh % 0.5 != 0))
+    ) AS may_be_one_place
+FROM measured
+WHERE
+    is_same_minute
+    OR (start_gap <= start_room AND end_gap <= end_room AND energy_gap <= energy_room + 1e-9);
+
+-- load_overlaps: one row for each two loads with lookalikes, and how far they bear each other out.
+CREATE OR REPLACE TEMP TABLE load_overlaps AS
+WITH pairs AS MATERIALIZED (
+    SELECT
+        load_id,
+        other_load_id,
+        count(DISTINCT row_key) AS alike_count,
+        count(DISTINCT row_key) FILTER (WHERE may_be_one_place) AS match_count,
+        count(*) FILTER (WHERE may_be_one_place AND NOT is_same_minute) AS rounded_count
+    FROM lookalikes
+    GROUP BY load_id, other_load_id
+),
+
+extents AS (
+    SELECT
+        load_id,
+        min(plug_in) AS first_plug_in,
+        max(plug_in) AS last_plug_in,
+        min(unplug) AS first_unplug,
+        max(unplug) AS last_unplug
+    FROM candidates
+    WHERE load_id IN (SELECT pairs.load_id FROM pairs)
+    GROUP BY load_id
+),
+
+-- The rows of one load in the time that the other spans.
+met AS MATERIALIZED (
+    SELECT
+        pairs.load_id,
+        pairs.other_load_id,
+        count(*) FILTER (
+            WHERE candidates.plug_in BETWEEN extents.first_plug_in AND extents.last_plug_in
+            AND candidates.unplug BETWEEN extents.first_unplug AND extents.last_unplug
+        ) AS row_count
+    FROM pairs
+    INNER JOIN extents ON pairs.other_load_id = extents.load_id
+    INNER JOIN candidates ON pairs.load_id = candidates.load_id
+    GROUP BY pairs.load_id, pairs.other_load_id
+)
+
+SELECT
+    pairs.load_id,
+    pairs.other_load_id,
+    least(pairs.alike_count, back.alike_count) AS alike_count,
+    least(pairs.match_count, back.match_count) AS match_count,
+    pairs.rounded_count,
+    least(own.row_count, other.row_count) AS shared_count
+FROM pairs
+INNER JOIN pairs AS back ON pairs.load_id = back.other_load_id AND pairs.other_load_id = back.load_id
+INNER JOIN met AS own ON pairs.load_id = own.load_id AND pairs.other_load_id = own.other_load_id
+INNER JOIN met AS other ON back.load_id = other.load_id AND back.other_load_id = other.other_load_id;
+
+-- roundings: one row for each of the lookalikes that may be one session in two layouts. Among many
+-- cars some agree by chance, so the less a pair proves itself, the more its loads must agree.
+CREATE OR REPLACE TEMP TABLE roundings AS
+WITH weighed AS (
+    SELECT
+        lookalikes.*,
+        overlap.match_count,
+        overlap.rounded_count,
+        2 * overlap.match_count > overlap.shared_count AS do_loads_agree,
+        -- A few rows can all be whole by chance.
+        lookalikes.energy_room >= 1 OR lookalikes.end_room > 600 AS is_coarse
+    FROM lookalikes
+    INNER JOIN load_overlaps AS overlap
+        ON lookalikes.load_id = overlap.load_id AND lookalikes.other_load_id = overlap.other_load_id
+    WHERE lookalikes.may_be_one_place
+)
+
+SELECT
+    row_key,
+    other_key,
+    is_same_id,
+    is_same_charger,
+    is_other_layout AND NOT is_same_minute AS is_rounded
+FROM weighed
+WHERE
+    CASE
+        WHEN is_same_minute OR was_matched THEN TRUE
+        -- A step apart, as when one export rounds and the other cuts off.
+        WHEN NOT is_within_step
+            THEN do_loads_agree AND match_count >= 5 AND is_same_id IS DISTINCT FROM TRUE
+        WHEN is_same_id THEN NOT is_coarse OR rounded_count >= 3
+        WHEN is_same_charger THEN TRUE
+        ELSE do_loads_agree AND (NOT is_coarse OR rounded_count >= 3)
+    END;
