@@ -1,5 +1,5 @@
--- lookalikes: one row for each two candidates of different loads whose times and energy agree within
--- the precision that their exports show. Each pair is there both ways round. Whether an export
+-- lookalikes: one row for each two candidates of different loads whose times and energy agree
+-- within the precision that their exports show, each pair both ways round. Whether an export
 -- rounds or cuts off is unknown, so a whole step is allowed.
 CREATE OR REPLACE TEMP TABLE lookalikes AS
 WITH busy_hours AS (
@@ -59,7 +59,7 @@ shown AS MATERIALIZED (
         )
 ),
 
--- Each row is filed under every minute and kWh that it could stand for, so that few pairs are tried.
+-- A row is filed under every minute and kWh that it could stand for, so that few pairs are tried.
 by_minute AS (
     SELECT
         row_key,
@@ -78,7 +78,9 @@ filed AS MATERIALIZED (
         load_id,
         minute_number,
         unnest(
-            range(floor(energy_kwh - energy_step)::BIGINT, floor(energy_kwh + energy_step)::BIGINT + 1)
+            generate_series(
+                floor(energy_kwh - energy_step)::BIGINT, floor(energy_kwh + energy_step)::BIGINT
+            )
         ) AS whole_kwh
     FROM by_minute
 ),
@@ -183,9 +185,11 @@ SELECT
     pairs.rounded_count,
     least(own.row_count, other.row_count) AS shared_count
 FROM pairs
-INNER JOIN pairs AS back ON pairs.load_id = back.other_load_id AND pairs.other_load_id = back.load_id
+INNER JOIN pairs AS back
+    ON pairs.load_id = back.other_load_id AND pairs.other_load_id = back.load_id
 INNER JOIN met AS own ON pairs.load_id = own.load_id AND pairs.other_load_id = own.other_load_id
-INNER JOIN met AS other ON back.load_id = other.load_id AND back.other_load_id = other.other_load_id;
+INNER JOIN met AS other
+    ON back.load_id = other.load_id AND back.other_load_id = other.other_load_id;
 
 -- roundings: one row for each of the lookalikes that may be one session in two layouts. Among many
 -- cars some agree by chance, so the less a pair proves itself, the more its loads must agree.

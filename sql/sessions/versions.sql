@@ -33,7 +33,7 @@ LEFT JOIN roundings ON one.row_key = roundings.row_key AND other.row_key = round
 WHERE
     one.row_key != other.row_key
     AND CASE
-        -- A copy that has only lost precision corrects nothing, unless its record says that it is new.
+        -- A copy that has only lost precision corrects nothing, unless it is an OCPI record.
         WHEN
             roundings.row_key IS NOT NULL AND one.record_id IS NULL AND other.record_id IS NULL
             AND (one.plug_in, one.unplug, one.energy_kwh)
@@ -62,7 +62,8 @@ WHERE
             AND one.energy_kwh = other.energy_kwh
     END;
 
--- A CDR need not name its Session. Two that share most of their time on a port are one stay.
+-- A CDR need not name its Session. Two that share most of their time on a port are one stay, if
+-- they also agree on its start, its length or its energy.
 INSERT INTO versions
 SELECT
     told.row_key,
@@ -77,7 +78,13 @@ INNER JOIN suspects AS billed ON told.charger_id = billed.charger_id AND told.po
 WHERE
     told.record_id LIKE 'session %' AND billed.record_id NOT LIKE 'session %'
     AND 2 * epoch(least(told.unplug, billed.unplug) - greatest(told.plug_in, billed.plug_in))
-    > least(epoch(told.unplug - told.plug_in), epoch(billed.unplug - billed.plug_in));
+    > least(epoch(told.unplug - told.plug_in), epoch(billed.unplug - billed.plug_in))
+    AND (
+        abs(epoch(told.plug_in - billed.plug_in)) <= 900
+        OR epoch(told.unplug - told.plug_in) / epoch(billed.unplug - billed.plug_in)
+        BETWEEN 0.8 AND 1.25
+        OR abs(told.energy_kwh - billed.energy_kwh) <= 0.05 * billed.energy_kwh
+    );
 
 -- A file in which every row changes a stored session is a list of corrections, however old,
 -- unless it only shows those sessions part of the way through.

@@ -4,6 +4,7 @@ from datetime import date
 
 from evfc.errors import UsageError
 from evfc.home import Home
+from evfc.jobs.coverage import prepare_coverage
 from evfc.market_time import DAY, at, day_of
 from evfc.publish.document import Document
 from evfc.warehouse import Warehouse
@@ -29,7 +30,7 @@ def declare_empty(
     home.require_real()
     statement = f"{'not empty' if is_undone else 'empty'}: {first} to {last}"
     with Warehouse(home).write() as database:
-        database.run("coverage/days", fleet=fleet, known_by=now)
+        prepare_coverage(database, fleet, now)
         days = database.rows("coverage/list")
         if not days or first < days[0]["day"]:
             raise UsageError(
