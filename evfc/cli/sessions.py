@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -40,12 +42,12 @@ def load(
     as_json: AsJson = False,
 ) -> None:
     """Load exports: CSV, workbooks or JSON, plain or in gz or zip."""
-    from evfc.jobs.sessions import load_sessions
+    from evfc.jobs.sessions import choose_fleet, load_sessions
 
     home = open_home(context)
     report = load_sessions(
         home,
-        home.settings.choose_fleet(fleet),
+        choose_fleet(home, fleet),
         files,
         is_dry_run=is_dry_run,
         is_correction=is_correction,
@@ -57,12 +59,25 @@ def load(
 
 
 @app.command()
-def fetch(context: typer.Context, fleet: Fleet = None, as_json: AsJson = False) -> None:
-    """Take in the fleet's inbox and pull its remote sources."""
-    from evfc.jobs.sessions import fetch_sessions
+def fetch(
+    context: typer.Context,
+    fleet: Fleet = None,
+    is_all: Annotated[bool, typer.Option("--all-fleets", help="Every fleet, in turn.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Take in the inbox and pull the remote sources: the fleet's own, and those that all share."""
+    from evfc.jobs.sessions import choose_fleet, fetch_all, fetch_with_shared, summary
+    from evfc.settings import NETWORK
 
+    if is_all and fleet:
+        raise UsageError("--fleet and --all-fleets were both given.", "Pass one of them.")
     home = open_home(context)
-    _finish(fetch_sessions(home, home.settings.choose_fleet(fleet)), as_json)
+    if not is_all:
+        _finish(fetch_with_shared(home, choose_fleet(home, fleet)), as_json)
+        return
+    reports = fetch_all(home)
+    with _told(reports.as_one(NETWORK)):
+        emit(reports, as_json, lambda _: say("\n".join(map(summary, reports.parts))))
 
 
 @app.command()
@@ -75,12 +90,14 @@ def empty(
     as_json: AsJson = False,
 ) -> None:
     """Say that days really were as empty as they look, so that they count as covered."""
+    from evfc.jobs.sessions import choose_fleet
     from evfc.jobs.sessions.empty import declare_empty
+    from evfc.jobs.sessions.report import whose
 
     home = open_home(context)
-    days = declare_empty(home, home.settings.choose_fleet(fleet), first, last, is_undone=is_undone)
+    days = declare_empty(home, choose_fleet(home, fleet), first, last, is_undone=is_undone)
     verdict = "are judged by the exports again" if is_undone else "count as covered"
-    emit(days, as_json, lambda _: say(f"Fleet {days.fleet}: {first} to {last} {verdict}."))
+    emit(days, as_json, lambda _: say(f"{whose(days.fleet)}: {first} to {last} {verdict}."))
 
 
 def _parse_map(pairs: list[str]) -> dict[str, str]:
@@ -96,9 +113,16 @@ def _parse_map(pairs: list[str]) -> dict[str, str]:
 
 
 def _finish(report: SessionReport, as_json: bool) -> None:
+    with _told(report):
+        emit(report, as_json, _show)
+
+
+@contextmanager
+def _told(report: SessionReport) -> Iterator[None]:
+    """Warnings come before the document, and failures after it."""
     for warning in report.warnings:
         note(f"Warning: {warning}")
-    emit(report, as_json, _show)
+    yield
     for failure in report.failures:
         note(f"Error: {failure}")
     if report.failures:

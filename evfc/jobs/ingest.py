@@ -1,13 +1,20 @@
 """The scheduled intake: whatever prices and sessions are new, however long evfc was offline."""
 
 import tempfile
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
 from evfc import market_time
 from evfc.home import Home
 from evfc.jobs.prices import PriceReport, fetch_days
-from evfc.jobs.sessions import SessionReport, fetch_sessions, load_sessions
+from evfc.jobs.sessions import (
+    SessionReport,
+    SessionReports,
+    fetch_all,
+    fetch_with_shared,
+    load_sessions,
+)
 from evfc.sources.generated import Demo
 from evfc.sources.generated import fleet as generated_fleet
 from evfc.sources.nyiso import Market
@@ -40,10 +47,20 @@ def catch_up_prices(home: Home, market: Market) -> PriceReport:
     return fetch_days(home, {market: [row["day"] for row in unsettled] + days})
 
 
+def catch_up_fleets(home: Home, fleets: Sequence[str]) -> SessionReports:
+    """The sessions of a batch of fleets. Failures are in the reports, and stop no other fleet."""
+    if home.is_demo:
+        return SessionReports(
+            shared=None, fleets=[catch_up_sessions(home, name) for name in fleets]
+        )
+    return fetch_all(home, fleets, is_one_of_many=len(fleets) < len(home.settings.fleets))
+
+
 def catch_up_sessions(home: Home, fleet: str) -> SessionReport:
+    """For a task that has one fleet. What the fleets share comes in with the first such task."""
     demo = Demo.of(home)
     if demo is None:
-        return fetch_sessions(home, fleet)
+        return fetch_with_shared(home, fleet, is_one_of_many=True)
     with Warehouse(home).read() as database:
         last_unplug = database.row("loads/overview", fleet=fleet)["last_unplug"]
     now = home.now()

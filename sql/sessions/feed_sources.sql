@@ -1,4 +1,5 @@
--- One row for each source that the live feed waits for.
-SELECT source
-FROM live_feeds
-WHERE fleet = $fleet;
+-- One row for each source that a live feed waits for.
+SELECT
+    fleet,
+    source
+FROM live_feeds;

@@ -3,20 +3,26 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-import filelock
-
-from evfc.errors import InputError, UsageError, WarehouseBusyError
+from evfc.errors import InputError, UsageError
 from evfc.home import Home
-from evfc.jobs.coverage import gap_warnings
 from evfc.jobs.sessions.feed import report_files
+from evfc.jobs.sessions.fetch import fetch_all, fetch_sessions, fetch_with_shared
 from evfc.jobs.sessions.file import load_file, preview_file
-from evfc.jobs.sessions.inbox import Intake, take_inbox
-from evfc.jobs.sessions.report import SessionReport, summary, total
-from evfc.settings.exports import known_fields, known_zone
-from evfc.sources.sessions.options import Options
-from evfc.warehouse import Warehouse
+from evfc.jobs.sessions.intake import Intake
+from evfc.jobs.sessions.places import choose_fleet, is_routed, reading_options
+from evfc.jobs.sessions.report import SessionReport, SessionReports, summary
+from evfc.settings import NETWORK
 
-__all__ = ["SessionReport", "fetch_sessions", "load_sessions", "summary"]
+__all__ = [
+    "SessionReport",
+    "SessionReports",
+    "choose_fleet",
+    "fetch_all",
+    "fetch_sessions",
+    "fetch_with_shared",
+    "load_sessions",
+    "summary",
+]
 
 
 def load_sessions(
@@ -31,15 +37,23 @@ def load_sessions(
     date_order: str | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> SessionReport:
-    """Each file is one transaction. A refused file is listed in `failures`, and the rest load."""
+    """Each file is one transaction. A refused file is listed in `failures`, and the rest load.
+
+    `fleet` is NETWORK for exports that the list of sites shares out.
+    """
     if not (is_generated or is_dry_run):
         home.require_real()
-    options = _options(home, fleet, timezone, date_order, dict(columns or {}))
+    if fleet == NETWORK and not is_routed(home):
+        raise UsageError(
+            "There is no list of sites to tell whose each session is.",
+            "Load one with `evfc sites load`, or pass --fleet.",
+        )
+    options = reading_options(home, fleet, timezone, date_order, columns)
     intake = Intake()
     for path in map(Path, paths):
         try:
             if is_dry_run:
-                intake.files += preview_file(path, fleet, options)
+                intake.files += preview_file(path, fleet, options, home)
             else:
                 intake.files += load_file(
                     home,
@@ -52,51 +66,4 @@ def load_sessions(
         except InputError as error:
             intake.failures.append(str(error))
     report_files(home, fleet, intake.files)
-    return _report(home, fleet, intake, is_dry_run=is_dry_run)
-
-
-def fetch_sessions(home: Home, fleet: str, *, is_generated: bool = False) -> SessionReport:
-    """Takes in the fleet's inbox, then whatever is new at its remote sources."""
-    # The HTTP client is slow to import, and loading a file does without it.
-    from evfc.jobs.sessions.remote import pull_sources
-
-    options = _options(home, fleet, None, None, {})
-    intake = Intake()
-    home.inbox(fleet).mkdir(parents=True, exist_ok=True)
-    try:
-        with filelock.FileLock(
-            home.root / f".fetch-{fleet}.lock", timeout=home.settings.warehouse.wait_seconds
-        ):
-            take_inbox(home, fleet, options, intake, is_generated=is_generated)
-            report_files(home, fleet, intake.files)
-            pull_sources(home, fleet, options, intake)
-    except filelock.Timeout:
-        raise WarehouseBusyError(
-            f"Another job is fetching the sessions of fleet {fleet}.", "Let it finish."
-        ) from None
-    return _report(home, fleet, intake)
-
-
-def _options(
-    home: Home, fleet: str, timezone: str | None, date_order: str | None, columns: dict[str, str]
-) -> Options:
-    settings = home.settings.fleets[home.settings.choose_fleet(fleet)]
-    if date_order not in (None, "dmy", "mdy"):
-        raise UsageError(f"{date_order!r} is not a date order.", "Pass --date-order dmy or mdy.")
-    try:
-        zone = known_zone(timezone or settings.timezone)
-    except ValueError as error:
-        raise UsageError(f"{timezone!r} is not known: {error}.", "Correct --timezone.") from None
-    try:
-        known_fields(columns)
-    except ValueError as error:
-        raise UsageError(f"The map is wrong: {error}.", "Correct --map.") from None
-    return Options(home.now(), zone, date_order or settings.date_order, columns, settings.map)
-
-
-def _report(home: Home, fleet: str, intake: Intake, *, is_dry_run: bool = False) -> SessionReport:
-    span = [end for file in intake.files for end in (file.span_start, file.span_end) if end]
-    if span and not is_dry_run:
-        with Warehouse(home).read() as database:
-            intake.warnings += gap_warnings(database, fleet, home.now(), min(span), max(span))
-    return total(fleet, intake.files, intake.warnings, intake.failures, is_dry_run=is_dry_run)
+    return intake.report(home, fleet, is_dry_run=is_dry_run)

@@ -7,6 +7,7 @@ from evfc.home import Home
 from evfc.jobs.coverage import prepare_coverage
 from evfc.market_time import DAY, at, day_of
 from evfc.publish.document import Document
+from evfc.settings import NETWORK
 from evfc.warehouse import Warehouse
 
 
@@ -33,8 +34,9 @@ def declare_empty(
         prepare_coverage(database, fleet, now)
         days = database.rows("coverage/list")
         if not days or first < days[0]["day"]:
+            owner = "The shared export" if fleet == NETWORK else f"Fleet {fleet}"
             raise UsageError(
-                f"Fleet {fleet} has no sessions before {first}.",
+                f"{owner} has no sessions before {first}.",
                 "Check --from, or load the earlier exports first.",
             )
         load = database.row(

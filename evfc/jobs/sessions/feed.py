@@ -85,12 +85,15 @@ def report_files(home: Home, fleet: str, files: Sequence[FileReport]) -> None:
             report(home, database, fleet, FILES, load_ids)
 
 
-def forget_sources(home: Home, fleet: str) -> None:
-    sources = [FILES, *export_settings(home, fleet).sources]
+def forget_sources(home: Home) -> None:
+    """Those that have left the settings."""
     if not home.warehouse_file.exists():
         return
+    tables = {NETWORK: home.settings.exports, **home.settings.fleets}
+    known = {(fleet, name) for fleet, table in tables.items() for name in (FILES, *table.sources)}
     with Warehouse(home).read() as database:
-        stored = {row["source"] for row in database.rows("sessions/feed_sources", fleet=fleet)}
-    if stored - set(sources):
+        rows = database.rows("sessions/feed_sources")
+    if unknown := [row for row in rows if (row["fleet"], row["source"]) not in known]:
         with Warehouse(home).write() as database:
-            database.run("sessions/forget_sources", fleet=fleet, sources=sources)
+            for row in unknown:
+                database.run("sessions/forget_source", **row)

@@ -11,6 +11,7 @@ import filelock
 from evfc.errors import InputError
 from evfc.home import Home
 from evfc.jobs.sessions.feed import FILES, Arrival
+from evfc.jobs.sessions.placing import copy_list, place
 from evfc.jobs.sessions.report import FileReport
 from evfc.jobs.sessions.store import store
 from evfc.sources.sessions.options import Options
@@ -49,11 +50,13 @@ def scratch_folder(home: Home) -> Iterator[Path]:
         in_use.release()
 
 
-def preview_file(path: Path, fleet: str, options: Options) -> list[FileReport]:
-    """What loading the file into an empty warehouse would give."""
+def preview_file(
+    path: Path, fleet: str, options: Options, home: Home | None = None
+) -> list[FileReport]:
+    """What loading the file into a warehouse with no sessions would give."""
     signature(path)
     with tempfile.TemporaryDirectory() as scratch, open_in_memory() as database:
-        return [
+        reports = [
             store(
                 database,
                 export,
@@ -63,9 +66,13 @@ def preview_file(path: Path, fleet: str, options: Options) -> list[FileReport]:
                 is_generated=False,
                 is_correction=False,
                 arrival=Arrival(FILES, options.now),
-            ).model_copy(update={"load_id": None})
+            )
             for export in read_exports(path, path.name, options, Path(scratch))
         ]
+        if home:
+            copy_list(home, database)
+            reports = [place(home, database, fleet, one, is_generated=False) for one in reports]
+    return [report.model_copy(update={"load_id": None}) for report in reports]
 
 
 def load_file(
@@ -90,7 +97,7 @@ def load_file(
             )
         with Warehouse(home).write() as database:
             database.run("sessions/limit_memory")
-            return [
+            reports = [
                 store(
                     database,
                     export,
@@ -103,3 +110,4 @@ def load_file(
                 )
                 for export in exports
             ]
+            return [place(home, database, fleet, one, is_generated=is_generated) for one in reports]

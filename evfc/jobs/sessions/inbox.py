@@ -1,11 +1,11 @@
-"""The fleet's inbox. A file leaves it only after it is stored, or with the reason why not."""
+"""An inbox. A file leaves it only after it is stored, or with the reason why not."""
 
 import fcntl
 import itertools
 import signal
 import sys
 import time
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
 from evfc.errors import InputError
@@ -13,12 +13,20 @@ from evfc.files import write_atomically
 from evfc.home import Home
 from evfc.jobs.sessions.feed import Arrival
 from evfc.jobs.sessions.file import load_file, signature
-from evfc.jobs.sessions.report import FileReport
+from evfc.jobs.sessions.intake import Intake
+from evfc.jobs.sessions.places import (
+    LOADED_FOLDER,
+    REFUSED_FOLDER,
+    export_settings,
+    inbox_of,
+    tray_of,
+)
+from evfc.settings import NETWORK
 from evfc.sources.sessions.options import Options
 from evfc.sources.sessions.tables import CutOffError
 
-LOADED_FOLDER = "loaded"
-REFUSED_FOLDER = "refused"
+__all__ = ["LOADED_FOLDER", "REFUSED_FOLDER", "Intake", "take_inbox", "waiting_files"]
+
 _UNFINISHED = (".part", ".partial", ".filepart", ".tmp", ".temp", ".crdownload", ".download", "~")
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 _LONGEST_WAIT_SECONDS = 5.0
@@ -26,21 +34,13 @@ _LONGEST_WAIT_SECONDS = 5.0
 _UPLOAD_PAUSE_SECONDS = 600
 
 
-@dataclass
-class Intake:
-    files: list[FileReport] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    failures: list[str] = field(default_factory=list)
-
-
 def take_inbox(
     home: Home, fleet: str, options: Options, intake: Intake, *, is_generated: bool
 ) -> None:
-    inbox = home.inbox(fleet)
-    seen = _waiting(inbox)
+    seen = waiting_files(home, fleet)
     if seen and not is_generated:
         home.require_real()
-    quiet_seconds = 0.0 if is_generated else home.settings.fleets[fleet].inbox_quiet_seconds
+    quiet_seconds = 0.0 if is_generated else export_settings(home, fleet).inbox_quiet_seconds
     # File times are real time, whatever the home's clock says.
     newest = max((modified / 1e9 for _, _, modified in seen.values()), default=0.0)
     pause = min(quiet_seconds, newest + quiet_seconds - time.time())
@@ -64,19 +64,21 @@ def take_inbox(
             if is_unfinished or _has_changed(path, before):
                 intake.warnings.append(waits)
                 continue
-            target = _free_name(inbox / REFUSED_FOLDER, path)
+            target = _free_name(tray_of(home, fleet, REFUSED_FOLDER), path)
             write_atomically(target.with_name(f"{target.name}.reason.txt"), f"{error}\n".encode())
             path.rename(target)
             intake.failures.append(f"{error} The file was moved to {target.parent}.")
         else:
             if not _has_changed(path, before):
-                path.rename(_free_name(inbox / LOADED_FOLDER, path))
+                path.rename(_free_name(tray_of(home, fleet, LOADED_FOLDER), path))
 
 
-def _waiting(inbox: Path) -> dict[Path, tuple[int, int, int]]:
+def waiting_files(home: Home, fleet: str) -> dict[Path, tuple[int, int, int]]:
     """Oldest first, so that of two equal claims the later file wins."""
     found = {}
-    for path in inbox.rglob("*"):
+    inbox = inbox_of(home, fleet)
+    # The folders of the shared inbox are the fleets' own.
+    for path in inbox.glob("*" if fleet == NETWORK else "**/*"):
         parts = path.relative_to(inbox).parts
         if (
             parts[0] not in (LOADED_FOLDER, REFUSED_FOLDER)

@@ -7,7 +7,7 @@ simply made again, since loading the same sessions twice changes nothing.
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import pyarrow as pa
@@ -17,7 +17,7 @@ from evfc.files import checksum
 from evfc.home import Home
 from evfc.jobs.sessions import feed
 from evfc.jobs.sessions.file import load_file, scratch_folder
-from evfc.jobs.sessions.inbox import Intake
+from evfc.jobs.sessions.intake import Intake
 from evfc.jobs.sessions.places import export_settings
 from evfc.jobs.sessions.report import FileReport
 from evfc.settings.exports import SourceSettings
@@ -51,20 +51,27 @@ class _Download:
     sessions: ocpi_sessions.Answer | None = None
 
 
-def pull_sources(home: Home, fleet: str, options: Options, intake: Intake) -> None:
-    feed.forget_sources(home, fleet)
+def pull_sources(
+    home: Home, fleet: str, options: Options, intake: Intake, pulled_within: timedelta | None = None
+) -> None:
+    """A source that was `pulled_within` this long is left alone."""
     for name in export_settings(home, fleet).sources:
         home.require_real()
         try:
             with scratch_folder(home) as scratch:
-                for report in _pull(home, fleet, name, options, scratch):
+                for report in _pull(home, fleet, name, options, scratch, pulled_within):
                     intake.files.append(report)
         except (InputError, ServerDownError) as error:
             intake.failures.append(f"Source {name}: {error}")
 
 
 def _pull(
-    home: Home, fleet: str, name: str, options: Options, scratch: Path
+    home: Home,
+    fleet: str,
+    name: str,
+    options: Options,
+    scratch: Path,
+    pulled_within: timedelta | None,
 ) -> Iterator[FileReport]:
     source, now = export_settings(home, fleet).sources[name], home.now()
     address = f"{source.url} {source.since}"
@@ -72,6 +79,8 @@ def _pull(
     with Warehouse(home).read() as database:
         marks = database.rows("sessions/source_state", **key, week_ago=now - feed.LONGEST_STAY)
     mark = _Mark(**next(iter(marks), {}))
+    if pulled_within and mark.pulled_until and now - pulled_within < mark.pulled_until <= now:
+        return
 
     is_export = source.kind == "export"
     download = (_export if is_export else _ocpi)(source, home.settings.network, now, mark)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from evfc.publish.document import Document, Instant
+from evfc.settings import NETWORK
 
 
 class Rejects(Document):
@@ -48,6 +49,31 @@ class SessionReport(Counts):
     failures: list[str]
 
 
+class SessionReports(Document):
+    # None where the fleets share no source, and no shared file was waiting.
+    shared: SessionReport | None
+    fleets: list[SessionReport]
+
+    @property
+    def parts(self) -> list[SessionReport]:
+        return [self.shared, *self.fleets] if self.shared else self.fleets
+
+    def as_one(self, fleet: str) -> SessionReport:
+        """Failures of fleets other than `fleet` say whose they are."""
+        whole = total(fleet, [file for part in self.parts for file in part.files], [], [])
+        failures = [
+            failure if part.fleet == fleet else f"{whose(part.fleet)}: {failure}"
+            for part in self.parts
+            for failure in part.failures
+        ]
+        warnings = [warning for part in self.parts for warning in part.warnings]
+        return whole.model_copy(update={"warnings": warnings, "failures": failures})
+
+
+def whose(fleet: str) -> str:
+    return "All fleets" if fleet == NETWORK else f"Fleet {fleet}"
+
+
 def total(
     fleet: str,
     files: list[FileReport],
@@ -70,7 +96,7 @@ def total(
 def summary(report: SessionReport) -> str:
     """One line for a log."""
     return (
-        f"Fleet {report.fleet}: {report.rows:,} rows, {report.loaded:,} "
+        f"{whose(report.fleet)}: {report.rows:,} rows, {report.loaded:,} "
         f"{'usable' if report.is_dry_run else 'loaded'} ({report.energy_kwh:,.1f} kWh), "
         f"{report.duplicates:,} duplicates, {report.open:,} open, {report.rejected:,} rejected"
         + (f", {report.credits:,} credits" if report.credits else "")

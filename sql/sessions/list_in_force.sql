@@ -1,0 +1,2 @@
+-- One row for each row of the list of sites in force.
+SELECT * FROM site_list;
