@@ -132,9 +132,11 @@ def _told(report: SessionReport) -> Iterator[None]:
 def _show(report: SessionReport) -> None:
     from evfc.jobs.sessions.report import summary
 
-    if report.is_dry_run:
-        for file in report.files:
+    for file in report.files:
+        if report.is_dry_run:
             _show_file(file)
+        elif rating := file.understood.get("rating"):
+            say(f"{file.file}: {rating}.")
     if report.files or not report.failures:
         say(summary(report))
 

@@ -13,11 +13,16 @@ MapField = Literal[
     "plug_in",
     "unplug",
     "duration",
+    "energy",
     "energy_kwh",
     "energy_wh",
+    "meter_start",
+    "meter_end",
     "session_id",
     "site",
+    "station",
     "charger_id",
+    "evse",
     "port",
     "charger_kw",
 ]
@@ -36,8 +41,8 @@ def known_fields(columns: dict[str, str]) -> dict[str, str]:
     for field in columns:
         if field not in MAP_FIELDS:
             raise ValueError(f"{field!r} is not one of {', '.join(MAP_FIELDS)}")
-    if columns.get("energy_kwh") and columns.get("energy_wh"):
-        raise ValueError("only one of energy_kwh and energy_wh can be given")
+    if sum(bool(text) for field, text in columns.items() if field.startswith("energy")) > 1:
+        raise ValueError("only one of energy_kwh and energy_wh, or energy, can be given")
     return columns
 
 
@@ -67,7 +72,8 @@ class LayoutSettings(Section):
     header: list[Annotated[str, Field(pattern=r"[^\W_]")]] = Field(
         min_length=1, examples=[["Came", "Went", "Juice"]]
     )
-    """The layout applies to a file that has all of these columns, in any case and spacing."""
+    """The layout applies to a file that has all of these columns, in any case and spacing.
+    "A|B" stands for either of two."""
     map: Annotated[dict[str, str], AfterValidator(known_fields)] = Field(default={})
     """Its columns and their units, as with --map: { plug_in = "Came", energy = "Juice:Wh" }."""
     timezone: Annotated[str, AfterValidator(known_zone)] | None = Field(None, examples=["UTC"])

@@ -1,25 +1,39 @@
 """Which columns could hold which field, going by their names. A lower rank is a better match."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Sequence
 from functools import lru_cache
 
 from evfc.errors import InputError
-from evfc.settings.exports import MAP_FIELDS
 from evfc.sources.sessions import ocpi
-from evfc.sources.sessions.options import Options
-from evfc.sources.sessions.vocabulary import concepts, squash
+from evfc.sources.sessions.vocabulary import concepts, known_words, split_words, squash
 
-OWN_NAME, PLUG_TIME, SESSION_TIME, CHARGING_TIME, LAST_RESORT = -1, 0, 1, 2, 3
+MAPPED, OWN_NAME, PLUG_TIME, SESSION_TIME, CHARGING_TIME, LAST_RESORT = -2, -1, 0, 1, 2, 3
 _WHEN = {"date", "time", "stamp", "utc", "local", "seconds", "milliseconds", "clock"}
 _SPAN = {"days", "hours", "minutes", "seconds", "milliseconds", "clock", "minute_clock"}
 _ENERGY_UNITS = {"kwh", "wh", "mwh"}
 _NAMING = {"id", "number", "name"}
 # "Duration" and "Port" are everyone's words, so they do not outrank a more exact name.
-_OWN_NAMES = {squash(field): field for field in MAP_FIELDS if field not in ("duration", "port")}
+_OWN_NAMES = {
+    **{squash(name): name for name in ("plug_in", "unplug", "session_id", "site", "charger_id")},
+    **{"chargerkw": "charger_kw", "energykwh": "energy", "energywh": "energy"},
+}
+# What else an export counts in kWh: money, the battery, a wish, a part of the energy or a sum.
+_OTHER_ENERGY = re.compile(
+    r"(?i)\b(per|pro|min|pv|soc|fee|rate)\b|pri[cx]|preis|precio|cost|kost|\bco[uû]t|tarif"
+    r"|batt|akku|[ck]apa[cz]|remain|request|need|target|limit|\bmax|\bavg|average|\bmean"
+    r"|solar|green|renew|peak|night|loss|dischar|export|return|saved|free|standby|idle"
+    r"|lifetime|cumul|year|month|daily"
+)
+# A price, a share, or a value such as "9 kWh" in a row that is no header.
+_NO_ENERGY_COLUMN = re.compile(r"(?i)[%€£¥$¢]|[/\d]\s*[km]?wh|wh\s*/|v2g")
 _EXACT = {
     squash(ocpi.CREDIT_COLUMN): "cancels",
     squash(ocpi.RECORD_COLUMN): "record_id",
     squash("ocpi_site"): "location",
+    # "In" and "out" are too common to be known words.
+    **dict.fromkeys(("timein", "intime", "datein", "indate"), "plug_in"),
+    **dict.fromkeys(("timeout", "outtime", "dateout", "outdate"), "unplug"),
 }
 
 
@@ -27,7 +41,7 @@ _EXACT = {
 def meanings(name: str) -> dict[str, int]:
     """The fields that a name could stand for, each with its rank."""
     if squash(name) in _EXACT:
-        return {_EXACT[squash(name)]: 0}
+        return {_EXACT[squash(name)]: SESSION_TIME}
     words = set(concepts(name))
     found = {
         **_moment(words, "plug_in", "start", {"plug_in", "connect"}),
@@ -39,8 +53,21 @@ def meanings(name: str) -> dict[str, int]:
     if squash(name) in ("id", "uuid", "guid", "dataid"):
         found["session_id"] = 3
     if own := _OWN_NAMES.get(squash(name)):
-        found["energy" if "energy" in own else own] = OWN_NAME
-    return found
+        found[own] = OWN_NAME
+    return found if words else found | _by_unit(name)
+
+
+def _by_unit(name: str) -> dict[str, int]:
+    """For a name with an unknown word. These fields are used only for want of better."""
+    words = known_words(name)
+    if not words & _ENERGY_UNITS:
+        return {}
+    if _NO_ENERGY_COLUMN.search(name) or _OTHER_ENERGY.search(" ".join(split_words(name))):
+        return {}
+    for edge in ("start", "end"):
+        if edge in words:
+            return {f"likely_meter_{edge}": 0}
+    return {"likely_energy": 0 if "energy" in words else 1}
 
 
 def _moment(words: set[str], field: str, edge: str, plug_words: set[str]) -> dict[str, int]:
@@ -124,35 +151,6 @@ def _names(words: set[str]) -> dict[str, int]:
     if words - {"session", "charging", "utc", "local"} == {"date"}:
         return {"date": 0}
     return {}
-
-
-def header_score(options: Options) -> Callable[[Sequence[str]], int]:
-    """Ten for each of start, end and energy that a row names, and one for any other field."""
-    mapped = {
-        squash(column): "energy" if "energy" in field else field
-        for field, text in {**options.usual_columns, **options.columns}.items()
-        for column in (text, *text.split("+"), text.rpartition(":")[0])
-        if squash(column)
-    }
-    needs = ({"plug_in"}, {"unplug", "duration"}, {"energy", "meter_end"})
-
-    def score(cells: Sequence[str]) -> int:
-        fields = {field for cell in cells for field in meanings(cell.strip())}
-        if mapped:
-            fields |= {mapped[name] for name in map(squash, cells) if name in mapped}
-        return 10 * sum(bool(fields & need) for need in needs) + min(len(fields), 9)
-
-    return score
-
-
-def find_column(header: Sequence[str], name: str) -> int | None:
-    for spell in (str, squash):
-        places = [place for place, other in enumerate(header) if spell(other) == spell(name)]
-        if len(places) > 1:
-            raise InputError(f"several columns are named {name!r}.", "Rename all but one.")
-        if places:
-            return places[0]
-    return None
 
 
 def refusal(header: Sequence[str], cause: str, next_step: str) -> InputError:

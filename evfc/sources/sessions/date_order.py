@@ -14,7 +14,18 @@ from evfc.sources.sessions.tables import Block, Flags, Floats
 
 _WORDS = {"dmy": "day first", "mdy": "month first"}
 _SHORT_DATE = r"^(?P<first>\d\d)[-/.]\d\d[-/.](?P<last>\d\d)(?:\D|$)"
+# Stays that are possible only with day and month swapped. One or two are faulty rows.
 _SWAPS_TO_SUSPECT, _SWAPS_TO_REPAIR = 3, 10
+# Evidence settles a swap when it outweighs that against it by so much.
+_OUTWEIGHS = 20
+# One in so many dates may contradict the order of the rest, and is then a bad row.
+_DATES_FOR_A_STRAY = 100
+# A stay over midnight lasts a month when read the wrong way round. One could be a fault.
+_STAYS_TO_DECIDE = 2
+# Dates that turn so often as written, and never when swapped, were sorted before the swap.
+_TURNS_TO_SUSPECT = 4
+# So many rows of nearly nothing but ISO dates spare the rest of a huge file this pass.
+_ISO_ROWS, _ISO_SHARE = 20_000, 0.99
 
 
 @dataclass
@@ -55,11 +66,13 @@ def decide_order(
         is_iso = start.is_year_first & end.is_year_first
         swaps.add(block, is_iso & _fits(start, end, "mdy"), is_iso & _fits(start, end, "ydm"))
         is_sorted_if_swapped |= (
-            _turns(start.month_first[is_iso]) >= 4 and _turns(start.day_first[is_iso]) == 0
+            _turns(start.month_first[is_iso]) >= _TURNS_TO_SUSPECT
+            and _turns(start.day_first[is_iso]) == 0
         )
-        is_proven = start.zones.null_count == 0 or swaps.counts["mdy"] > 20 * swaps.counts["dmy"]
-        if is_proven and is_iso.sum() > 0.99 * len(block) > 20_000:
-            # The rest of a huge file is spared this pass. A doubtful date in it is a bad row.
+        is_unswapped = swaps.counts["mdy"] > _OUTWEIGHS * swaps.counts["dmy"]
+        is_proven = start.zones.null_count == 0 or is_unswapped
+        if is_proven and is_iso.sum() > _ISO_SHARE * len(block) > _ISO_ROWS:
+            # A doubtful date further on is a bad row.
             break
         if not is_iso.all():
             _check_short_years(block, plug_in)
@@ -69,8 +82,7 @@ def decide_order(
     if unclear_line is not None:
         if given:
             return given, f"{_WORDS[given]}, as told"
-        # A stay over midnight lasts a month when read the wrong way round. One could be a fault.
-        if len(stays.lines) == 1 and max(stays.counts.values()) >= 2:
+        if len(stays.lines) == 1 and max(stays.counts.values()) >= _STAYS_TO_DECIDE:
             ((order, line),) = stays.lines.items()
             return order, f"{_WORDS[order]}, as the stay over midnight on line {line} shows"
         raise InputError(
@@ -79,9 +91,9 @@ def decide_order(
             "Pass --date-order dmy or --date-order mdy, or set date_order for the fleet.",
         )
     repaired, broken = swaps.counts["dmy"], swaps.counts["mdy"]
-    if repaired >= _SWAPS_TO_REPAIR and 20 * broken <= repaired:
+    if repaired >= _SWAPS_TO_REPAIR and _OUTWEIGHS * broken <= repaired:
         return "ydm", "year first, with day and month swapped back"
-    if is_sorted_if_swapped or (repaired >= _SWAPS_TO_SUSPECT and 20 * repaired > broken):
+    if is_sorted_if_swapped or (repaired >= _SWAPS_TO_SUSPECT and _OUTWEIGHS * repaired > broken):
         where = f" (see line {swaps.lines['dmy']})" if repaired else ""
         raise InputError(
             f"day and month seem to be swapped in dates whose day is 12 or less{where}, as "
@@ -93,7 +105,7 @@ def decide_order(
 
 def _by_impossible_dates(dates: _Votes, given: str | None) -> tuple[str, str]:
     rare, order = sorted(_WORDS, key=lambda order: dates.counts[order])
-    if 100 * dates.counts[rare] > dates.counts[order]:
+    if _DATES_FOR_A_STRAY * dates.counts[rare] > dates.counts[order]:
         raise InputError(
             f"line {dates.lines['dmy']} has the day first and line {dates.lines['mdy']} the month.",
             "Split the file so that each part has one date order; --date-order cannot settle this.",

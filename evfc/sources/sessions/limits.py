@@ -22,6 +22,10 @@ LONGEST_STAY_SECONDS = 7 * 86400
 MOST_KWH = 1000.0
 # Mean power over a whole session, where the export gives no rating.
 FASTEST_KW = 500.0
+# Times that are cut to the minute can overlap by so much.
+OVERLAP_SECONDS = 60
+# A charger that restarts opens its next row within this time.
+RESTART_SECONDS = 900
 
 
 def check_size(what: str, size: int, limit: int) -> None:

@@ -22,7 +22,8 @@ class Moment:
     named_zone: tzinfo | None = None
     # The date is the plug-in's, so an earlier time of day means the next day.
     has_borrowed_date: bool = False
-    title_zone: tzinfo | None = None
+    # From a title or a known layout.
+    table_zone: tzinfo | None = None
 
     def label(self, header: list[str]) -> str:
         return " + ".join(header[at] for at in (self.column, self.time_column) if at is not None)
@@ -41,7 +42,7 @@ class Moment:
         """The earlier and the later meaning of each reading; NaN where its zone is unknown.
 
         A zone in the value wins over one in the column's name, then over a zone column, then
-        over a title.
+        over the table's.
         """
         names = stamps.zones
         if self.zone_column is not None and self.named_zone is None:
@@ -49,7 +50,7 @@ class Moment:
         coded = pc.dictionary_encode(names.fill_null(""))
         codes = coded.indices.to_numpy()
         early, late = np.full(len(clock), np.nan), np.full(len(clock), np.nan)
-        usual = self.named_zone or self.title_zone or ZoneInfo(own_zone)
+        usual = self.named_zone or self.table_zone or ZoneInfo(own_zone)
         for code, name in enumerate(coded.dictionary.to_pylist()):
             zone = find_zone(name[:80], own_zone) if name else usual
             if zone is not None:
@@ -58,7 +59,7 @@ class Moment:
         return early, late
 
     def describe_zone(self, header: list[str], sample: Block) -> str | None:
-        """Where the file states its zone, if it does."""
+        """Where its columns state their zone, if they do."""
         stamps = self.stamps(sample)
         if 2 * stamps.zones.null_count < len(sample):
             return "in the values"
@@ -66,7 +67,11 @@ class Moment:
             return f"{self.named_zone}, by the column's name"
         if self.zone_column is not None:
             return f"in the column {header[self.zone_column]}"
-        return f"{self.title_zone}, by the title" if self.title_zone else None
+        return None
+
+    def knows_zone(self, sample: Block) -> bool:
+        zones = self.stamps(sample).zones
+        return self.named_zone is not None or bool(zones.null_count < len(zones))
 
 
 def named_zone(names: list[str], own_zone: str) -> tzinfo | None:

@@ -9,7 +9,12 @@ import pyarrow.compute as pc
 from evfc.sources.sessions.tables import Floats, by_value, flags, floats, holds_any
 
 SECONDS_IN = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1, "milliseconds": 0.001}
-_UNIT_SUFFIX = r"(?i)\s*[km]?wh?$"
+KWH_IN = {"kWh": 1.0, "Wh": 0.001, "MWh": 1000.0, "0.1Wh": 0.0001}
+KW_IN = {"W": 0.001, "kW": 1.0}
+# A decimal mark: of the points in 1.663.564, the last.
+LAST_POINT = ".."
+_AROUND = r"(?i)^[~≈]\s*|\s*[km]?wh?$"
+_GAPS = "[ '\u2019\u00a0\u202f\u2009]"
 # Three digits after a lone mark could be decimals or thousands.
 _EITHER_WAY = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _PART = re.compile(r"(\d+(?:[.,]\d+)?)\s*(d|h|ms|m|s)[a-z]*\.?(?:\(s\))?[\s,:]*")
@@ -18,9 +23,12 @@ _PART_SECONDS = {"d": 86400, "h": 3600, "m": 60, "s": 1, "ms": 0.001}
 
 
 def _bare(cells: pa.Array) -> pa.Array:
-    cells = pc.replace_substring_regex(cells, _UNIT_SUFFIX, "")
+    cells = pc.replace_substring_regex(cells, _AROUND, "")
     cells = pc.replace_substring(cells, "\u2212", "-")
-    return pc.replace_substring_regex(cells, "(\\d)[ '\u2019\u00a0\u202f\u2009](\\d{3})", r"\1\2")
+    is_spaced = pc.match_substring_regex(cells, rf"^[-+]?\d+({_GAPS}\d{{3}})+([.,]\d*)?$")
+    if not is_spaced.true_count:
+        return cells
+    return pc.if_else(is_spaced, pc.replace_substring_regex(cells, _GAPS, ""), cells)
 
 
 def decimal_mark(cells: pa.Array) -> str | None:
@@ -47,6 +55,8 @@ def lone_mark(cells: pa.Array) -> str | None:
 
 def parse_numbers(cells: pa.Array, mark: str = ".") -> Floats:
     """NaN where a cell is blank or no number."""
+    if mark == LAST_POINT:
+        cells, mark = pc.replace_substring_regex(cells, r"^(\d+)\.(\d{3}\.\d{3})$", r"\1\2"), "."
     try:
         values = floats(cells) if mark == "." else None
     except pa.ArrowInvalid:

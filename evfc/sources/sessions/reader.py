@@ -2,8 +2,7 @@
 
 import csv
 import uuid
-import zlib
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
@@ -14,24 +13,20 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from evfc.errors import InputError
-from evfc.sources.sessions.checks import check_block
-from evfc.sources.sessions.columns import header_score, refusal
+from evfc.sources.sessions.checks import Checked, check_block
+from evfc.sources.sessions.choice import header_score
+from evfc.sources.sessions.columns import refusal
 from evfc.sources.sessions.containers import Opener
 from evfc.sources.sessions.layout import Layout, understand
-from evfc.sources.sessions.limits import LONGEST_STAY_SECONDS
 from evfc.sources.sessions.options import Options
-from evfc.sources.sessions.precision import Precision
 from evfc.sources.sessions.staging import ENDED, OTHER, Export
 from evfc.sources.sessions.tables import FULL_HEADER, Block, CutOffError, Table, flags
+from evfc.sources.sessions.tally import Tally
 
 SAMPLE_ROWS = 5000
-# Repeated rows can explain a few.
-_MOST_CARS_ON_A_PORT = 20
+# Enough to tell a count from ids that happen to be small.
+_FIRST_IDS = 20
 _DATED = r"^\W*(\d{1,4}[-/.]\w+[-/.]\d|\w{3,9} \d\d?,? \d{4})"
-_ADVICE = {
-    "absurd energy": "If the energy is in Wh, say so with --map energy_wh=COLUMN.",
-    "date in the future": "Check --date-order and this machine's clock.",
-}
 
 
 def read_exports(path: Path, name: str, options: Options, scratch: Path) -> list[Export]:
@@ -76,49 +71,24 @@ def _read(table: Table, export: Export, options: Options) -> None:
             export.warnings.append("it holds no sessions, so it covers no day.")
             return
         layout = understand(table, sample, options)
-        export.columns, export.understood = layout.columns, layout.understood
-        export.warnings += layout.warnings
-        faults: Counter[str] = Counter()
-        examples: dict[str, str] = {}
-        precision = Precision(has_duration=layout.times.is_by_duration)
-        named = dict(layout.columns)
-        if "charger_id" not in named:
-            named.pop("site", None)
-        digest = zlib.crc32(repr(named).encode())
-        for usable, rest in _checked(table, layout, options.now.timestamp()):
-            if not export.ended:
-                _check_ports(usable)
-            ended.write_table(usable)
-            others.write_table(rest)
-            _count(export, usable, rest)
-            precision.add(usable)
-            for row in rest.select(["line", "reason", "detail"]).drop_null().to_pylist():
-                faults[row["reason"]] += 1
-                examples.setdefault(row["reason"], "Line {line}: {reason} ({detail})".format(**row))
-            for values in (usable["plug_in"], usable["unplug"], usable["energy_kwh"]):
-                digest = zlib.crc32(values.to_numpy().tobytes(), digest)
-            digest = zlib.crc32(rest["plug_in"].to_numpy().tobytes(), digest)
-    export.digest = f"{export.rows}-{digest:08x}"
-    export.energy_step_kwh, export.time_step_seconds, export.stay_step_seconds = precision.steps
+        tally = Tally(export, layout)
+        for checked in _checked(table, layout, options.now.timestamp()):
+            ended.write_table(checked.ended)
+            others.write_table(checked.others)
+            tally.add(checked)
+    tally.finish(may_be_mostly_bad=options.may_be_mostly_bad)
     export.has_row_numbers = _has_row_numbers(table, layout)
-    if 2 * export.open > export.rows >= 10:
-        export.warnings.append(f"{export.open:,} of its {export.rows:,} sessions have not ended.")
-    if 2 * export.rejected > export.rows and not options.may_be_mostly_bad:
-        reason = faults.most_common(1)[0][0]
-        raise InputError(
-            f"{export.rejected:,} of {export.rows:,} rows are bad, so none was loaded. "
-            f"{examples[reason]}.",
-            _ADVICE.get(
-                reason, f"The columns used were {layout.columns}; --map FIELD=COLUMN changes one."
-            ),
-        )
 
 
-def _checked(table: Table, layout: Layout, now: float) -> Iterator[tuple[pa.Table, pa.Table]]:
+def _checked(table: Table, layout: Layout, now: float) -> Iterator[Checked]:
     """Checks one block while the next is being split."""
+    blocks = table.blocks()
+    if layout.energy.is_running:
+        # A row's energy then depends on another, which may be anywhere.
+        blocks = iter([Block.joined(list(blocks), len(table.header))])
     with ThreadPoolExecutor(1) as pool:
-        pending: deque[Future[tuple[pa.Table, pa.Table]]] = deque()
-        for block in table.blocks():
+        pending: deque[Future[Checked]] = deque()
+        for block in blocks:
             pending.append(pool.submit(check_block, block, layout, now))
             if len(pending) > 2:
                 yield pending.popleft().result()
@@ -150,47 +120,14 @@ def _sample(table: Table) -> Block | None:
     return None
 
 
-def _check_ports(rows: pa.Table) -> None:
-    """A site and a plug type can pass for a charger and a port, and then all sessions clash."""
-    rows = rows.select(["charger_id", "port", "plug_in", "unplug"]).drop_null()
-    starts, ends = (rows[name].cast(pa.int64()) for name in ("plug_in", "unplug"))
-    stays = rows.append_column("stay", pc.subtract(ends, starts)).group_by(["charger_id", "port"])
-    ports = stays.aggregate([("stay", "sum"), ("plug_in", "min"), ("unplug", "max")])
-    spans = pc.subtract(ports["unplug_max"], ports["plug_in_min"]).cast(pa.int64())
-    if (ports["stay_sum"].to_numpy() > _MOST_CARS_ON_A_PORT * spans.to_numpy()).any():
-        raise InputError(
-            f"what it calls a port holds over {_MOST_CARS_ON_A_PORT} cars at once.",
-            "Name the right columns with --map charger_id=COLUMN, or leave it out: --map port=.",
-        )
-
-
-def _count(export: Export, usable: pa.Table, rest: pa.Table) -> None:
-    states = Counter(rest["state"].to_pylist())
-    export.ended += len(usable)
-    export.open += states["open"]
-    export.credits += states["credit"]
-    export.rejected += states["rejected"]
-    if len(usable):
-        micros = usable["plug_in"].cast(pa.int64()).to_numpy()
-        before = export.last_plug_in.timestamp() * 1e6 if export.last_plug_in else 0
-        behind = np.maximum(np.maximum.accumulate(micros), before) - micros
-        export.is_in_order &= bool(behind.max() <= LONGEST_STAY_SECONDS * 1e6)
-    running = rest.filter(pc.equal(rest["state"], "open"))
-    starts = [export.first_plug_in, export.last_plug_in]
-    for rows in (usable, running):
-        starts += pc.min_max(rows["plug_in"]).as_py().values()
-    export.first_plug_in = min(filter(None, starts), default=None)
-    export.last_plug_in = max(filter(None, starts), default=None)
-    ends = (export.last_unplug, export.last_plug_in, pc.max(usable["unplug"]).as_py())
-    export.last_unplug = max(filter(None, ends), default=None)
-
-
 def _has_row_numbers(table: Table, layout: Layout) -> bool:
     """Ids that count up from 0 or 1 start again in the next export, on other sessions."""
-    if layout.texts["session_id"] is None:
+    if layout.names.columns["session_id"] is None:
         return False
     block = next(table.blocks())
-    ids = block.take(np.arange(min(len(block), 20))).name(layout.texts["session_id"])
+    ids = block.take(np.arange(min(len(block), _FIRST_IDS))).name(
+        layout.names.columns["session_id"]
+    )
     ids = ids.drop_null().to_pylist()
     stems = [text.rstrip("0123456789") for text in ids]
     numbers = [text[len(stem) :] for text, stem in zip(ids, stems, strict=True)]

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from evfc.sources.sessions.mapping import flag
+
 INSTANT = pa.timestamp("us", "UTC")
 ENDED = pa.schema(
     {
@@ -56,6 +58,11 @@ class Export:
     columns: dict[str, str] = field(default_factory=dict)
     understood: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def mapping(self) -> str:
+        """Its columns as flags."""
+        return " ".join(flag(name, text) for name, text in self.columns.items())
 
     @property
     def rows(self) -> int:

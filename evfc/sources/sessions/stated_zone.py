@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from datetime import tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo
 
 from evfc.sources.sessions.tables import Block
-from evfc.sources.sessions.vocabulary import squash
+from evfc.sources.sessions.vocabulary import split_words, squash
 from evfc.sources.sessions.zones import find_zone, zone_in_name
 
+_ZONES_LOOKED_AT = 50
 # Not "Created at 08:00 UTC", which says nothing about the rows.
 _STATEMENT = re.compile(
     r"(?i)\b(?:time[ _]?zone|times|timestamps|dates|time(?= (?:is|in)\b))\b"
@@ -41,12 +43,25 @@ def unused_zones(
         if re.search(r"(?i)time[ _]?zone|\btimes\b.*\b(utc|gmt)\b", title[:500])
     ]
     for column, name in enumerate(header):
-        if re.search(r"timezone|utcoffset|tz$", squash(name)):
-            zones = sample.text(column).drop_null().unique().to_pylist()[:50]
-            if any(str(zone_in_name(f"({zone[:80]})", own_zone)) != own_zone for zone in zones):
+        if re.search("timezone|utcoffset", squash(name)) or "tz" in map(squash, split_words(name)):
+            zones = sample.text(column).drop_null().unique().to_pylist()[:_ZONES_LOOKED_AT]
+            if not all(_fits(zone[:80], own_zone) for zone in zones):
                 places.append(f"the column {name!r}")
     return [
         f"its times are read in {own_zone}, but {place} may name another zone. If so, load it "
         "again with that --timezone."
         for place in places
     ]
+
+
+def _fits(text: str, own_zone: str) -> bool:
+    """Whether a zone's name, or an offset in any unit, could be that of the fleet's zone."""
+    zone = find_zone(text, own_zone)
+    for month in (1, 7):
+        day = datetime(2020, month, 1, tzinfo=ZoneInfo(own_zone))
+        seconds = (day.utcoffset() or timedelta()).total_seconds()
+        if text in (f"{seconds / unit:g}" for unit in (1, 60, 3600)):
+            return True
+        if isinstance(zone, timezone) and zone.utcoffset(None) == day.utcoffset():
+            return True
+    return str(zone_in_name(f"({text})", own_zone)) == own_zone

@@ -2,6 +2,7 @@
 
 A name is cut into known words, whatever its case and spacing, and each word stands for a concept.
 A name with a word that is not listed means nothing: "Start SoC" must never pass for a start.
+Only a unit is trusted beside unknown words.
 """
 
 import re
@@ -10,7 +11,7 @@ from functools import lru_cache
 
 _WORDS = {
     "start": "start started starts starting begin began beginning from since initial first "
-    "beginn anfang von debut inicio inizio gestartet",
+    "beginn anfang anfangs von debut inicio inizio gestartet",
     "end": "end ended ends ending stop stopped finish finished to until till "
     "final last ende bis fin fine slutt slut eind einde beendet",
     "created": "created",
@@ -18,10 +19,12 @@ _WORDS = {
     "car": "car vehicle cable",
     "amount": "amount quantity",
     "days": "days",
-    "plug_in": "plugin pluggedin plugged arrival arrive arrived ankunft arrivee",
+    "plug_in": "plugin pluggedin plugged arrival arrive arrived ankunft arrivee aankomst "
+    "llegada checkin hookup angesteckt eingesteckt branchement",
     "connect": "connect connected connection plugduration",
     "unplug": "unplug unplugged plugout pluggedout disconnect disconnected disconnection "
-    "departure depart departed abfahrt",
+    "departure depart departed abfahrt vertrek salida checkout abgesteckt ausgesteckt "
+    "debranchement",
     "charging": "charge charging charged lade laden ladung recharge carga",
     "session": "session sessions transaction txn tx trans event cdr sdr record ladevorgang vorgang "
     "sitzung sesion sessie transactie transaktion",
@@ -36,7 +39,7 @@ _WORDS = {
     "energy": "energy consum consumption consumed usage used delivered dispensed added volume "
     "supplied transferred provided drawn electricity energie energi energia verbrauch "
     "verbruik forbruk forbrug consommation consumo menge",
-    "meter": "meter reading register value zahlerstand meterstand",
+    "meter": "meter reading register value zahlerstand meterstand compteur",
     "kwh": "kwh kwhs kwhr kilowatthours kilowatthour",
     "wh": "wh watthours watthour",
     "mwh": "mwh",
@@ -70,6 +73,7 @@ _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _NOTE = re.compile(r"[dmyhsatpz]+|.*time|.*utc.*|.*gmt.*|iso.*|[a-z]{1,3}t|(america|europe).*|")
 
 
+@lru_cache(maxsize=2**14)
 def squash(name: str) -> str:
     """Lower-case letters and digits only, without accents."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
@@ -91,6 +95,19 @@ def concepts(name: str) -> frozenset[str]:
         stem = re.sub(r"(?i)[ _]([ECMP][SD]?T|[CEW]ES?T|BST)$", "", name)
         return concepts(stem) if stem != name else frozenset()
     return found - {""}
+
+
+@lru_cache(maxsize=2**14)
+def known_words(name: str) -> frozenset[str]:
+    """The concepts of those words in a name that are known, whatever the others are."""
+    found = [_cut(squash(word)) or frozenset() for word in split_words(name[:100])]
+    return concepts(name) or frozenset().union(*found) - {""}
+
+
+def split_words(name: str) -> list[str]:
+    """At anything but a letter, and before the capitals of camelCase."""
+    name = re.sub(r"(?i)([km])(wh?)(?-i:(?![a-z]))", lambda unit: f" {unit[0].lower()}", name)
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
 
 
 def _cut(text: str) -> frozenset[str] | None:
