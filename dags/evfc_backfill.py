@@ -20,7 +20,7 @@ with DAG(
     DayStep.partial(
         task_id="backfill",
         step="steps:backfill",
-        # One fleet at a time leaves the executor's slots to today's bid.
+        # One batch at a time leaves the executor's slots to today's bid.
         max_active_tis_per_dag=1,
         outlets=[SETTLEMENTS],
-    ).expand(fleet=Step(task_id="fleets", step="steps:fleets").output)
+    ).expand(fleet=Step(task_id="fleets", step="steps:batches").output)

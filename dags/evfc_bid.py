@@ -47,4 +47,4 @@ with DAG(
         deliver = Step(task_id="deliver", step="steps:deliver", fleet=fleet, **urgent)
         [prices, sessions] >> bid >> deliver
 
-    each_fleet.expand(fleet=Step(task_id="fleets", step="steps:fleets", **urgent).output)
+    each_fleet.expand(fleet=Step(task_id="fleets", step="steps:batches", **urgent).output)

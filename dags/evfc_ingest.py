@@ -31,4 +31,4 @@ with DAG(
         step="steps:fetch_sessions",
         execution_timeout=limit,
         outlets=[SESSIONS],
-    ).expand(fleet=Step(task_id="fleets", step="steps:fleets").output)
+    ).expand(fleet=Step(task_id="fleets", step="steps:batches").output)

@@ -11,7 +11,6 @@ from airflow.sdk import DAG, AssetOrTimeSchedule, CronTriggerTimetable
 from evfc.airflow.operators import DayStep, Step
 from evfc.airflow.wiring import (
     PRICES,
-    SCHEDULES,
     SESSIONS,
     SETTLEMENTS,
     ZONE,
@@ -26,7 +25,7 @@ with DAG(
     doc_md=__doc__,
     schedule=AssetOrTimeSchedule(
         timetable=CronTriggerTimetable("0 6 * * *", timezone=ZONE),
-        assets=PRICES | SESSIONS | SCHEDULES,
+        assets=PRICES | SESSIONS,
     ),
     params={
         "day": day_param("Delivery day", "Leave empty for every day that is not final."),
@@ -39,4 +38,4 @@ with DAG(
         step="steps:reconcile",
         execution_timeout=timedelta(minutes=30),
         outlets=[SETTLEMENTS],
-    ).expand(fleet=Step(task_id="fleets", step="steps:fleets").output)
+    ).expand(fleet=Step(task_id="fleets", step="steps:batches").output)

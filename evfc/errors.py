@@ -49,6 +49,15 @@ class SolverError(EvfcError):
     """No solver returned a solution that passed the checks."""
 
 
+class FleetsError(EvfcError):
+    """Some fleets of a batch failed, each for a cause of its own. The others are done."""
+
+    def __init__(self, failures: dict[str, EvfcError]) -> None:
+        causes = "\n".join(f"Fleet {fleet}: {error}" for fleet, error in failures.items())
+        super().__init__(causes, "\nThe other fleets are done.")
+        self.failures = failures
+
+
 class TransientError(EvfcError):
     """A failure that may clear by itself, so the job is worth retrying."""
 

@@ -9,18 +9,21 @@ from urllib.parse import urlencode
 from airflow.sdk import BaseOperator, BaseOperatorLink, conf
 from airflow.sdk.exceptions import AirflowFailException
 
-from evfc.errors import EvfcError, TransientError
+from evfc.errors import EvfcError, FleetsError, TransientError
 
 if TYPE_CHECKING:
     from airflow.sdk import Context
     from airflow.sdk.types import TaskInstanceKey
+
+    from evfc.home import Home
+    from evfc.jobs.steps import Run
 
 
 def announce_failure(context: Context) -> None:
     """Airflow calls this once a task has no retry left, even if its process was killed."""
     from evfc.airflow.channels import configured_channels
     from evfc.home import locate, wall_clock
-    from evfc.jobs.watch import report_failure
+    from evfc.jobs import alerts
 
     task = context["task"]
     error: object = context.get("exception") or "Its process died; see its log in Airflow."
@@ -28,10 +31,15 @@ def announce_failure(context: Context) -> None:
         error = error.__cause__
     fleet = getattr(task, "fleet", None)
     job = task.task_id.rpartition(".")[2]
-    channels = configured_channels()
-    report_failure(
-        locate(), job, fleet if isinstance(fleet, str) else None, error, channels, wall_clock()
-    )
+    # A batch that was killed is one problem, not one for each of its fleets.
+    failures: dict[Any, Any] = {
+        fleet if isinstance(fleet, str) and "," not in fleet else None: error
+    }
+    root, now = locate(), wall_clock()
+    for name, its_error in (error.failures if isinstance(error, FleetsError) else failures).items():
+        alerts.record_failure(root, job, name, its_error, now)
+    # At once, since the job's next run may succeed before the next round of the watch.
+    alerts.announce(root, alerts.failed_jobs(root, now), configured_channels(), is_whole=False)
 
 
 class Step(BaseOperator):
@@ -60,20 +68,37 @@ class Step(BaseOperator):
             params={**context["params"], **(self.inputs or {})},
             fleet=self.fleet,
         )
+        job = self.task_id.rpartition(".")[2]
         try:
             home = Home.open()
             done = pkgutil.resolve_name(f"evfc.jobs.{self.step}")(home, run)
         except EvfcError as error:
             self.log.error("%s", error)
-            if isinstance(error, TransientError):
+            causes = [error]
+            if isinstance(error, FleetsError):
+                causes = list(error.failures.values())
+                self._record_batch(home, job, run, error)
+            if any(isinstance(cause, TransientError) for cause in causes):
                 raise
             raise AirflowFailException(str(error)) from error
         if run.kind != "backfill":
-            alerts.record_success(home.root, self.task_id.rpartition(".")[2], self.fleet)
+            for fleet in run.fleets:
+                alerts.record_success(home.root, job, fleet)
         self.day = done.day
         for line in done.summary.splitlines():
             self.log.info("%s", line)
         return done.value
+
+    @staticmethod
+    def _record_batch(home: Home, job: str, run: Run, error: FleetsError) -> None:
+        """One fleet's retries must not delay another's alert, nor keep it red."""
+        from evfc.jobs import alerts
+
+        for fleet in run.fleets:
+            if fleet not in error.failures:
+                alerts.record_success(home.root, job, fleet)
+            elif not isinstance(error.failures[fleet], TransientError):
+                alerts.record_failure(home.root, job, fleet, error.failures[fleet], home.now())
 
 
 class DayLink(BaseOperatorLink):
@@ -82,6 +107,8 @@ class DayLink(BaseOperatorLink):
     def get_link(self, operator: BaseOperator, *, ti_key: TaskInstanceKey) -> str:
         fleet, day = getattr(operator, "fleet", None), getattr(operator, "day", None)
         base = conf.get("api", "base_url", fallback="").rstrip("/")
+        if isinstance(fleet, str) and "," in fleet:
+            return f"{base}/evfc/portfolio"
         page = f"day/{day}" if day else ""
         return f"{base}/evfc/{page}?{urlencode({'fleet': fleet})}"
 

@@ -24,6 +24,11 @@ SETTLEMENTS = Asset("evfc_settlements")
 
 # Early enough for Airflow's own backfill to reach any day that NYISO has prices for.
 _START = datetime(2000, 1, 1, tzinfo=pendulum.timezone(ZONE))
+# The fleet, or the first and last of a batch.
+_BATCH_NAME = (
+    "{% set names = (task.fleet | default('', true)).split(',') %}"
+    "{{ names[0] }}{{ ' to ' ~ names[-1] if names[1:] else '' }}"
+)
 
 
 def dag_options(*tags: str) -> dict[str, Any]:
@@ -41,7 +46,7 @@ def dag_options(*tags: str) -> dict[str, Any]:
             "retries": 2,
             "retry_delay": timedelta(minutes=1),
             "on_failure_callback": announce_failure,
-            "map_index_template": "{{ task.fleet | default('', true) }}",
+            "map_index_template": _BATCH_NAME,
         },
     }
 

@@ -6,14 +6,14 @@ Command modules import jobs inside their functions, so that `evfc --help` starts
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
-from evfc.errors import UsageError
+from evfc.errors import EvfcError, UsageError
 
 if TYPE_CHECKING:
     from evfc.home import Home
@@ -36,6 +36,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")
 Fleet = Annotated[
     str | None, typer.Option("--fleet", metavar="NAME", help="Needed when there are several.")
 ]
+AllFleets = Annotated[bool, typer.Option("--all-fleets", help="Every fleet, in one process.")]
 Day = Annotated[date, typer.Argument(parser=parse_day, metavar="DAY", help="YYYY-MM-DD.")]
 OptionalDay = Annotated[
     date | None, typer.Argument(parser=parse_day, metavar="[DAY]", help="YYYY-MM-DD.")
@@ -69,6 +70,31 @@ def emit(document: DocumentT, as_json: bool, show: Callable[[DocumentT], None]) 
         print(document.json_bytes().decode(), end="", flush=True)
     else:
         show(document)
+
+
+def open_every_fleet(context: typer.Context, name: str | None) -> tuple[Home, list[str]]:
+    if name is not None:
+        raise UsageError("--fleet and --all-fleets were both given.", "Pass one of them.")
+    home = open_home(context)
+    return home, list(home.settings.fleets)
+
+
+def emit_fleets(
+    outcomes: Mapping[str, DocumentT | Exception],
+    as_json: bool,
+    summary: Callable[[DocumentT], str],
+    later_failures: Sequence[str] = (),
+) -> None:
+    """Every fleet's result first, and then one error if any failed."""
+    from evfc.jobs.batches import explained
+    from evfc.publish.fleets import EachFleet
+
+    done = {name: each for name, each in outcomes.items() if not isinstance(each, Exception)}
+    errors = {name: explained(e) for name, e in outcomes.items() if isinstance(e, Exception)}
+    document = EachFleet.of({name: errors.get(name) or done[name] for name in outcomes})
+    emit(document, as_json, lambda _: say("\n".join(map(summary, done.values()))))
+    if failures := [*(f"Fleet {name}: {error}" for name, error in errors.items()), *later_failures]:
+        raise EvfcError("\n".join(failures), "\nThe rest is done.")
 
 
 def say(text: str = "") -> None:

@@ -64,10 +64,10 @@ def _show_backtest(result: Backtest) -> None:
     from evfc.publish.backtest import describe_skipped
 
     print_table(*result.score_table)
-    header, differences = result.difference_table
-    if differences:
-        say()
-        print_table(header, differences, left=2)
+    for (header, rows), left in ((result.real_time_table, 1), (result.difference_table, 2)):
+        if rows:
+            say()
+            print_table(header, rows, left=left)
     _sum_up(result)
     for sentence in describe_skipped(result.skipped):
         say(sentence)

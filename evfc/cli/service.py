@@ -41,7 +41,7 @@ def demo(
     from evfc.jobs.demo import run_demo
     from evfc.jobs.setup import open_or_init
 
-    run = run_demo(open_or_init(context.obj), live_prices=live_prices, log=note)
+    run = run_demo(open_or_init(context.obj, live_sessions=True), live_prices=live_prices, log=note)
     emit(run, as_json, _show_demo)
 
 
@@ -51,6 +51,9 @@ def _show_demo(run: DemoRun) -> None:
     views.show_bid(run.bid)
     if run.next_bid:
         say(f"\nTomorrow's deadline has passed. The open day:\n{run.next_bid.summary}")
+    if run.offers:
+        say("\nReal-time offers for the hours that are still open\n")
+        views.show_offers(run.offers)
     say("\nThe last days, reconciled (generated data)\n")
     views.show_settlements(run.reconciliation)
 

@@ -66,7 +66,7 @@ def solve(scenarios: Scenarios, terms: Terms, limit_mw: Array, offer_price: Arra
 
     pi weights the worst scenarios, and the price of row j is v(j) / limit_mw(j).
     """
-    with_no_bid, per_mw = net_revenue(scenarios, terms, offer_price)
+    with_no_bid, per_mw = net_revenue(scenarios, terms, offer_price, limit_mw)
     base, gain = with_no_bid.sum(axis=1), per_mw * limit_mw
     # A product that changes no scenario's revenue is not bid.
     matters = gain.any(axis=0)

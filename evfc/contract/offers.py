@@ -24,6 +24,30 @@ def offer_prices(scenarios: Scenarios) -> Array:
     return np.where(never_clears(scenarios, typical.round(2)), asked, typical).round(2)
 
 
+def best_threshold(scenarios: Scenarios, gain_per_mw: Array) -> Array:
+    """For each product, the offer price whose clearing scenarios gain most.
+
+    A few days can flatter a low price, so it is at least the mean real-time price.
+    """
+    order = np.argsort(-scenarios.da_price, axis=0, kind="stable")
+    prices = np.take_along_axis(scenarios.da_price, order, axis=0)
+    gained = np.take_along_axis(scenarios.weight[:, None] * gain_per_mw, order, axis=0).cumsum(
+        axis=0
+    )
+    # Scenarios with one price clear together.
+    gained[:-1][prices[:-1] == prices[1:]] = -np.inf
+    best = np.take_along_axis(prices, gained.argmax(axis=0, keepdims=True), axis=0)[0]
+    worthwhile = np.maximum(best, scenarios.weight @ scenarios.rt_price).round(2)
+    return np.where(gained.max(axis=0) > 0, worthwhile, beyond_every_price(scenarios))
+
+
+def beyond_every_price(scenarios: Scenarios) -> Array:
+    """An offer price that only a day-ahead spike reaches."""
+    highest = scenarios.da_price.max(axis=0) + 0.01
+    price: Array = np.maximum(highest, scenarios.weight @ scenarios.rt_price).round(2)
+    return price
+
+
 def never_clears(scenarios: Scenarios, offer_price: Array) -> np.ndarray:
     is_above: np.ndarray = offer_price > scenarios.da_price.max(axis=0)
     return is_above

@@ -1,14 +1,13 @@
 """Fits a strategy's proposal to the market's rules, and says why each hour is what it is."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from evfc.contract.problem import Outlook, Scenarios, Terms, net_revenue, outlook
 from evfc.contract.reasons import Reason
 from evfc.contract.risk import Array
-from evfc.contract.steps import DECIMALS
+from evfc.contract.steps import DECIMALS, how_much_too_small
 from evfc.contract.steps import to_market_steps as to_market_steps
 from evfc.contract.strategies import STRATEGIES, Proposal
 from evfc.settings import MarketSettings
@@ -31,7 +30,9 @@ def make_plan(scenarios: Scenarios, terms: Terms) -> Plan:
     # Of the bid as published, not as solved.
     expected = outlook(scenarios, terms, bid_mw, proposal.offer_price)
     warnings = list(proposal.warnings)
-    if not proposal.explains_zero and not to_market_steps(proposal.limit_mw, terms.market).any():
+    if scenarios.offer_refusal:
+        warnings.append(f"The bid is zero, as real-time offers will be: {scenarios.offer_refusal}")
+    elif not proposal.explains_zero and not to_market_steps(proposal.limit_mw, terms.market).any():
         warnings.append(_too_small(float(proposal.limit_mw.max()), scenarios, terms.market))
     return Plan(
         bid_mw,
@@ -48,6 +49,8 @@ def stale_plan(scenarios: Scenarios, terms: Terms) -> Plan:
     """Commits to nothing, for when the data is too old to say what the fleet can do."""
     zeros = np.zeros(len(scenarios.directions))
     reasons = (Reason.STALE_DATA,) * len(zeros)
+    if scenarios.offer_mw is not None:
+        scenarios = replace(scenarios, offer_mw=np.zeros_like(scenarios.offer_mw))
     return Plan(zeros, zeros, zeros, reasons, outlook(scenarios, terms, zeros, zeros), None, ())
 
 
@@ -56,11 +59,14 @@ def _reasons(
 ) -> tuple[Reason, ...]:
     expected_gain = scenarios.weight @ net_revenue(scenarios, terms, proposal.offer_price)[1]
     has_capacity = scenarios.capacity_mw.max(axis=0) > 0
+    no_limit_reason = proposal.no_limit_reason
+    if scenarios.offer_mw is not None and no_limit_reason is Reason.NO_CAPACITY:
+        no_limit_reason = Reason.TOO_UNCERTAIN
 
     def reason(product: int) -> Reason:
         wanted, limit = proposal.bid_mw[product], proposal.limit_mw[product]
         if limit <= 0:
-            return proposal.no_limit_reason if has_capacity[product] else Reason.NO_CAPACITY
+            return no_limit_reason if has_capacity[product] else Reason.NO_CAPACITY
         if wanted > 0 and bid_mw[product] == 0:
             return Reason.UNDER_MINIMUM
         if wanted >= limit:
@@ -89,14 +95,6 @@ def _too_small(best_mw: float, scenarios: Scenarios, market: MarketSettings) -> 
             "The bid is zero: there is no hour in which the fleet has capacity often enough to "
             f"commit any (its best hour averages {usual_mw:.3g} MW)."
         )
-    needed_mw = market.min_mw
-    if market.step_mw:
-        needed_mw = max(math.ceil(needed_mw / market.step_mw - 1e-9), 1) * market.step_mw
     real_time = " The revenue shown is from real time, which may not take so small a fleet either."
-    times = math.ceil(10 * needed_mw / best_mw) / 10
-    return (
-        f"The bid is zero: the fleet can commit {best_mw:.3g} MW in its best hour, and the "
-        f"market's minimum is {needed_mw:g} MW. It must be about "
-        f"{times:,.{0 if times >= 10 else 1}f} times larger."
-        + (real_time if market.contract == "adjustable" else "")
-    )
+    is_paid_anyway = market.contract == "adjustable" and scenarios.offer_mw is None
+    return f"The bid is zero: {how_much_too_small(best_mw, market)}{real_time * is_paid_anyway}"

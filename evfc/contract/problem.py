@@ -7,6 +7,7 @@ import numpy as np
 
 from evfc.contract import risk
 from evfc.contract.risk import Array
+from evfc.contract.steps import to_market_steps
 from evfc.settings import FleetSettings, MarketSettings, StrategySettings
 from evfc.settings.market import Direction
 
@@ -47,6 +48,11 @@ class Scenarios:
     directions: tuple[Direction, ...]
     # Only `forecast` has one, and only for a fixed contract.
     track_record: TrackRecord | None = None
+    movement_price: Array | float = 0.0
+    # Only under NYISO's settlement: the real-time offer that would be made, before the market's
+    # step and minimum, and why it is zero where the fleet cannot keep the performance floor.
+    offer_mw: Array | None = None
+    offer_refusal: str | None = None
 
 
 @dataclass(frozen=True)
@@ -116,14 +122,27 @@ class Outlook:
     objective: float
 
 
-def net_revenue(scenarios: Scenarios, terms: Terms, offer_price: Array) -> tuple[Array, Array]:
+def net_revenue(
+    scenarios: Scenarios, terms: Terms, offer_price: Array, exact_at_mw: Array | None = None
+) -> tuple[Array, Array]:
     """Net revenue of each scenario and product, as `with_no_bid + per_mw * bid_mw`.
 
-    It is linear because each scenario's price settles whether the offer clears.
+    It is linear because each scenario's price settles whether the offer clears. NYISO's
+    performance charge bends it slightly, so there this is the line from no bid to `exact_at_mw`,
+    by default the limit.
     """
-    rt_price = scenarios.rt_price * (not terms.is_fixed)
-    with_no_bid = rt_price * scenarios.capacity_mw
-    per_mw = (scenarios.da_price - rt_price) * (offer_price <= scenarios.da_price)
+    if scenarios.offer_mw is None:
+        rt_price = scenarios.rt_price * (not terms.is_fixed)
+        with_no_bid, per_mw = rt_price * scenarios.capacity_mw, scenarios.da_price - rt_price
+    else:
+        far_mw = capacity_limit(scenarios, terms) if exact_at_mw is None else exact_at_mw
+        schedule_mw = to_market_steps(scenarios.offer_mw, terms.market)
+        with_no_bid, with_far = (
+            _nyiso_gross(scenarios, terms, mw, schedule_mw if terms.makes_offers else mw)
+            for mw in (np.zeros_like(far_mw), far_mw)
+        )
+        per_mw = (with_far - with_no_bid) / np.where(far_mw > 0, far_mw, 1)
+    per_mw = per_mw * (offer_price <= scenarios.da_price)
     share = terms.fleet.payout_share
     if terms.fleet.payout == "revenue":
         return (1 - share) * with_no_bid, (1 - share) * per_mw
@@ -131,8 +150,24 @@ def net_revenue(scenarios: Scenarios, terms: Terms, offer_price: Array) -> tuple
     return with_no_bid - payout, per_mw
 
 
+def _nyiso_gross(scenarios: Scenarios, terms: Terms, award_mw: Array, schedule_mw: Array) -> Array:
+    """As sql/settlement/lines.sql books it."""
+    da_price, rt_price = scenarios.da_price, scenarios.rt_price
+    delivered_mw = np.minimum(schedule_mw, scenarios.capacity_mw)
+    missed_share = (schedule_mw - delivered_mw) / np.where(schedule_mw > 0, schedule_mw, 1)
+    at_stake = (schedule_mw - award_mw).clip(min=0) * rt_price
+    at_stake += np.minimum(schedule_mw, award_mw) * np.maximum(da_price, rt_price)
+    gross: Array = (
+        da_price * award_mw
+        + rt_price * (schedule_mw - award_mw)
+        + terms.market.movement_ratio * scenarios.movement_price * delivered_mw
+        - terms.market.performance_charge * missed_share * at_stake
+    )
+    return gross
+
+
 def outlook(scenarios: Scenarios, terms: Terms, bid_mw: Array, offer_price: Array) -> Outlook:
-    with_no_bid, per_mw = net_revenue(scenarios, terms, offer_price)
+    with_no_bid, per_mw = net_revenue(scenarios, terms, offer_price, bid_mw)
     by_product = with_no_bid + per_mw * bid_mw
     revenue = by_product.sum(axis=1)
     alpha, beta = terms.strategy.alpha, terms.strategy.beta
@@ -158,4 +193,16 @@ def capacity_limit(scenarios: Scenarios, terms: Terms) -> Array:
     """
     if terms.is_fixed:
         return risk.tail_mean(scenarios.capacity_mw, scenarios.weight, 1 - terms.gammas(scenarios))
-    return risk.quantile(scenarios.capacity_mw, scenarios.weight, terms.strategy.cap_quantile)
+    cap_mw = risk.quantile(scenarios.capacity_mw, scenarios.weight, terms.strategy.cap_quantile)
+    return within_offers(cap_mw, scenarios, terms)
+
+
+def within_offers(bid_mw: Array, scenarios: Scenarios, terms: Terms) -> Array:
+    """Under NYISO's settlement, no more than the real-time offer is as likely as not to cover.
+
+    To sell more would be to plan on buying it back.
+    """
+    if scenarios.offer_mw is None:
+        return bid_mw
+    share = min(terms.strategy.cap_quantile, 0.5)
+    return np.minimum(bid_mw, risk.quantile(scenarios.offer_mw, scenarios.weight, share))

@@ -1,5 +1,7 @@
 """The market's step and minimum."""
 
+import math
+
 import numpy as np
 
 from evfc.contract.risk import Array
@@ -15,3 +17,18 @@ def to_market_steps(bid_mw: Array, market: MarketSettings) -> Array:
     # 0.3 / 0.1 is just under 3.
     stepped: Array = (np.floor((bid_mw + 1e-12) / step) * step).round(DECIMALS)
     return np.where(stepped >= market.min_mw, stepped, 0.0)
+
+
+def smallest_bid_mw(market: MarketSettings) -> float:
+    if not market.step_mw:
+        return market.min_mw
+    return max(math.ceil(market.min_mw / market.step_mw - 1e-9), 1) * market.step_mw
+
+
+def how_much_too_small(best_mw: float, market: MarketSettings) -> str:
+    needed_mw = smallest_bid_mw(market)
+    times = math.ceil(10 * needed_mw / best_mw) / 10
+    return (
+        f"the fleet can commit {best_mw:.3g} MW in its best hour, and the market's minimum is "
+        f"{needed_mw:g} MW. It must be about {times:,.{0 if times >= 10 else 1}f} times larger."
+    )

@@ -8,9 +8,10 @@ import numpy as np
 
 from evfc.contract import lp, offers
 from evfc.contract.calibration import calibrated_bound
-from evfc.contract.problem import Scenarios, Terms, capacity_limit
+from evfc.contract.problem import Scenarios, Terms, capacity_limit, net_revenue, within_offers
 from evfc.contract.reasons import Reason
 from evfc.contract.risk import Array
+from evfc.contract.steps import to_market_steps
 from evfc.settings.strategy import StrategyName
 
 
@@ -53,18 +54,21 @@ def cpc(scenarios: Scenarios, terms: Terms) -> Proposal:
         deviation = np.sqrt(scenarios.weight @ (scenarios.capacity_mw - bid_mw) ** 2)
         margin = np.array([NormalDist().inv_cdf(gamma) for gamma in terms.gammas(scenarios)])
         bid_mw = (bid_mw - margin * deviation).clip(min=0)
+    bid_mw = within_offers(bid_mw, scenarios, terms)
     return Proposal(bid_mw, np.zeros_like(bid_mw), bid_mw)
 
 
 def spot(scenarios: Scenarios, terms: Terms) -> Proposal:
     """Nothing day-ahead: all capacity is sold in real time."""
     zeros = np.zeros(len(scenarios.directions))
-    warning = "Strategy spot earns nothing on a fixed contract, which has no real-time sales."
+    idle = "on a fixed contract, which has no real-time sales" if terms.is_fixed else ""
+    if terms.is_nyiso and not terms.makes_offers:
+        idle = "without strategy.real_time_offers"
     return Proposal(
         zeros,
         zeros,
         zeros,
-        warnings=(warning,) if terms.is_fixed else (),
+        warnings=(f"Strategy spot earns nothing {idle}.",) if idle else (),
         no_limit_reason=Reason.KEPT_FOR_REAL_TIME,
         explains_zero=True,
     )
@@ -72,17 +76,41 @@ def spot(scenarios: Scenarios, terms: Terms) -> Proposal:
 
 def forecast(scenarios: Scenarios, terms: Terms) -> Proposal:
     """The LP with offer prices or, for a fixed contract, within a calibrated bound."""
-    return (_forecast_fixed if terms.is_fixed else _forecast_adjustable)(scenarios, terms)
+    if terms.is_fixed:
+        return _forecast_fixed(scenarios, terms)
+    if scenarios.offer_mw is not None and not terms.makes_offers:
+        # Capacity that is not sold day-ahead earns nothing, so any price will do.
+        return paper(scenarios, terms)
+    return _forecast_adjustable(scenarios, terms)
 
 
 def _forecast_adjustable(scenarios: Scenarios, terms: Terms) -> Proposal:
     limit_mw, offer_price = capacity_limit(scenarios, terms), offers.offer_prices(scenarios)
     smoothed = offers.with_spikes_shared(scenarios)
     proposal = optimise(smoothed, terms, limit_mw, offer_price)
+    if scenarios.offer_mw is not None:
+        proposal = _dearer_where_unbid(proposal, smoothed, terms)
     # The LP is indifferent to an offer that clears in no scenario. It costs nothing to make, and
     # pays if day-ahead spikes.
-    bid_mw = np.where(offers.never_clears(scenarios, offer_price), limit_mw, proposal.bid_mw)
+    bid_mw = np.where(
+        offers.never_clears(scenarios, proposal.offer_price), limit_mw, proposal.bid_mw
+    )
     return replace(proposal, bid_mw=_shared_out(scenarios, bid_mw, limit_mw), solved_on=smoothed)
+
+
+def _dearer_where_unbid(proposal: Proposal, scenarios: Scenarios, terms: Terms) -> Proposal:
+    """An hour that is not worth selling at its offer price is worth selling at a higher one."""
+    limit_mw = proposal.limit_mw
+    gain = net_revenue(scenarios, terms, np.full_like(limit_mw, -np.inf), limit_mw)[1]
+    for dearer in (offers.best_threshold(scenarios, gain), offers.beyond_every_price(scenarios)):
+        is_unbid = (limit_mw > 0) & (to_market_steps(proposal.bid_mw, terms.market) == 0)
+        is_unbid &= (proposal.bid_mw < limit_mw) & ~offers.never_clears(
+            scenarios, proposal.offer_price
+        )
+        if is_unbid.any():
+            raised = np.maximum(proposal.offer_price, dearer * is_unbid)
+            proposal = optimise(scenarios, terms, limit_mw, raised)
+    return proposal
 
 
 def _shared_out(scenarios: Scenarios, bid_mw: Array, limit_mw: Array) -> Array:

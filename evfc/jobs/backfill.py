@@ -1,24 +1,23 @@
 """Fetches, replays and reconciles past days. Running it again carries on where it stopped.
 
 It only ever makes replays, and it lets go of the warehouse between steps, so today's bid never
-waits behind it for more than one short transaction.
+waits behind it for more than a few days' work.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
-from itertools import groupby
+from itertools import count, groupby
 from typing import Literal
 
 from evfc import market_time
-from evfc.errors import InputError, ServerDownError, SolverError, TooLittleHistoryError, UsageError
+from evfc.errors import InputError, ServerDownError, UsageError
 from evfc.home import Home
-from evfc.jobs import ingest, planning, prices
-from evfc.jobs.bid import make_bid, stored_settings
-from evfc.jobs.reconcile import settle
+from evfc.jobs import ingest, prices
+from evfc.jobs.batches import attempt, result
+from evfc.jobs.replay import replay_days
 from evfc.publish.document import GENERATED_NOTICE, Document
 from evfc.sources.nyiso import Market
-from evfc.version import code_version
 from evfc.warehouse import Warehouse
 
 
@@ -67,6 +66,17 @@ def backfill(
     last: date,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Backfill:
+    return result(backfill_fleets(home, [fleet], first, last, progress)[fleet])
+
+
+def backfill_fleets(
+    home: Home,
+    fleets: Sequence[str],
+    first: date,
+    last: date,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> dict[str, Backfill | Exception]:
+    """Prices are fetched once for all."""
     prices.check_range(first, last)
     open_day = market_time.next_open_day(home.now())
     if last >= open_day:
@@ -75,47 +85,45 @@ def backfill(
             f"End the range on {open_day - market_time.DAY} or earlier.",
         )
     days = market_time.days_between(first, last)
-    progress(0, len(days))
-    gaps = _fetch_prices(home, first, last) + [
+    counter, total = count(1), len(days) * len(fleets)
+    progress(0, total)
+    price_gaps = _fetch_prices(home, first, last)
+    return {
+        fleet: attempt(
+            _backfill, home, fleet, days, price_gaps, lambda: progress(next(counter), total)
+        )
+        for fleet in fleets
+    }
+
+
+def _backfill(
+    home: Home,
+    fleet: str,
+    days: list[date],
+    price_gaps: list[Gap],
+    after_each_day: Callable[[], None],
+) -> Backfill:
+    gaps = price_gaps + [
         Gap(step="sessions", days=[], reason=failure, is_failure=True)
         for failure in ingest.catch_up_sessions(home, fleet).failures
     ]
-    warehouse = Warehouse(home)
-    scope = {"fleet": fleet, "first_day": first, "last_day": last}
-    with warehouse.read() as database:
-        settings = stored_settings(planning.terms_of(home.settings, fleet))
-        done = database.rows(
-            "bids/replayed_days", **scope, settings=settings, code_version=code_version()
-        )
-        today = market_time.day_of(home.now())
-        due = {row["day"] for row in database.rows("settlement/due", fleet=fleet, today=today)}
-
-    done_days = {row["day"] for row in done}
+    replayed = replay_days(home, fleet, days, after_each_day)
     refused: dict[type, list[tuple[date, str]]] = defaultdict(list)
-    replayed = settled = 0
-    for count, day in enumerate(days, start=1):
-        try:
-            if day not in done_days:
-                make_bid(home, fleet, day, as_replay=True)
-                replayed += 1
-            if day < today and (day not in done_days or day in due):
-                settle(home, fleet, day)
-                settled += 1
-        except (TooLittleHistoryError, SolverError, InputError) as error:
-            refused[type(error)].append((day, str(error)))
-        progress(count, len(days))
-
+    for day, error in replayed.refusals.items():
+        refused[type(error)].append((day, str(error)))
     for kind, refusals in refused.items():
         step: Literal["bid", "reconcile"] = "reconcile" if kind is InputError else "bid"
         refused_days = [day for day, _ in refusals]
         gaps.append(Gap(step=step, days=refused_days, reason=refusals[0][1], is_failure=True))
     return Backfill(
-        **scope,
+        fleet=fleet,
+        first_day=days[0],
+        last_day=days[-1],
         is_generated=home.is_demo,
-        replayed=replayed,
-        already_replayed=len(done_days),
-        settled=settled,
-        gaps=gaps + _provisional(warehouse, fleet, first, last),
+        replayed=replayed.made,
+        already_replayed=replayed.done_before,
+        settled=replayed.settled,
+        gaps=gaps + _provisional(Warehouse(home), fleet, days[0], days[-1]),
     )
 
 

@@ -14,6 +14,7 @@ from evfc import __version__
 from evfc.errors import EvfcError, InputError, UsageError
 from evfc.files import DRAFT_SUFFIX
 from evfc.home import DEMO_MARKER, SETTINGS_FILE, WAREHOUSE_FILE, Home, locate, wall_clock
+from evfc.jobs.mis.upload_file import base_bids_to_back_up
 from evfc.publish.document import Document, Instant
 from evfc.settings import Settings
 from evfc.warehouse import Warehouse
@@ -50,6 +51,8 @@ def back_up(home: Home, target: Path | None) -> Backup:
             _copy_under_lock(home, copy)
             _add(archive, copy, (WAREHOUSE_FILE, *_WITH_THE_WAREHOUSE))
             _add(archive, home.root, _AFTERWARDS)
+            for base_bid, content in base_bids_to_back_up(home).items():
+                archive.writestr(base_bid, content)
             files = len(archive.namelist())
             archive.writestr(
                 _MANIFEST, json.dumps({"made_at": now.isoformat(), "evfc": __version__})
@@ -100,12 +103,12 @@ def restore(root: Path | None, source: Path) -> Backup:
     with tempfile.TemporaryDirectory(prefix=".", dir=root) as scratch:
         unpacked = Path(scratch)
         made_at = _unpack(source, unpacked)
+        names = sorted({path.name for path in unpacked.iterdir()} - {_MANIFEST, WAREHOUSE_FILE})
         # Refuses a newer format, and upgrades an older one.
         with Warehouse(Home(unpacked, Settings())).read():
             pass
         # The warehouse comes last, so that a restore that was cut short can be run again.
-        names = ("inbox", *_WITH_THE_WAREHOUSE, *_AFTERWARDS, WAREHOUSE_FILE)
-        files = list(_files(unpacked, names))
+        files = list(_files(unpacked, (*names, WAREHOUSE_FILE)))
         for file in files:
             _put(file, root / file.relative_to(unpacked))
     return Backup(file=source.resolve(), home=root, made_at=made_at, files=len(files))

@@ -1,7 +1,9 @@
-"""Makes, stores and publishes one fleet's bid for one day."""
+"""Makes, stores and publishes day-ahead bids."""
 
 import json
-from datetime import date
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime
 
 import numpy as np
 import pyarrow as pa
@@ -14,14 +16,35 @@ from evfc.errors import EvfcError, UsageError
 from evfc.files import checksum
 from evfc.home import Home
 from evfc.jobs import alerts, outbox, planning
+from evfc.jobs.batches import attempt, in_batches, read_each, result
+from evfc.jobs.lookback import Lookback
 from evfc.jobs.planning import Evidence
+from evfc.jobs.ratings import Rating, rating_of_bid
 from evfc.publish.bid import Bid, BidKind
 from evfc.version import code_version
-from evfc.warehouse import Row, Warehouse
+from evfc.warehouse import Database, Row, Warehouse
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What one bid takes from the warehouse."""
+
+    terms: Terms
+    evidence: Evidence
+    rating: Rating
+    load_ids: list[int]
+    last_load: Row
 
 
 def make_bid(home: Home, fleet: str, day: date | None = None, *, as_replay: bool = False) -> Bid:
     """Live before the day's deadline, and a replay after it or when `as_replay` asks for one."""
+    return result(make_bids(home, [fleet], day, as_replay=as_replay)[fleet])
+
+
+def make_bids(
+    home: Home, fleets: Sequence[str], day: date | None = None, *, as_replay: bool = False
+) -> dict[str, Bid | Exception]:
+    """Each fleet's bid, or what stopped it."""
     started = home.now()
     open_day = market_time.next_open_day(started)
     day = day or open_day
@@ -29,44 +52,84 @@ def make_bid(home: Home, fleet: str, day: date | None = None, *, as_replay: bool
         raise UsageError(
             f"{day} is more than a week past the next open day, {open_day}.", "Check the day."
         )
-    terms = planning.terms_of(home.settings, fleet)
     warehouse = Warehouse(home)
-    with warehouse.read() as database:
-        evidence = planning.gather(database, terms, fleet, day, started)
-        load_ids = database.table("scenarios/inputs", **evidence.span)["load_id"].to_pylist()
-        last_load = database.row("loads/last")
-    plan = planning.plan_day(evidence, terms)
-    hours = _hours(evidence, terms, plan)
-    header = _header(evidence, terms, plan, hours)
 
+    def read(lookback: Lookback, fleet: str) -> Reading:
+        return read_for_bid(home, lookback, fleet, day, started)
+
+    bids: dict[str, Bid | Exception] = {}
+    for batch in in_batches(fleets):
+        made = finish_bids(home, warehouse, read_each(warehouse, batch, read), as_replay)
+        bids.update(zip(batch, made, strict=True))
+    return bids
+
+
+def read_for_bid(home: Home, lookback: Lookback, fleet: str, day: date, now: datetime) -> Reading:
+    terms, database = planning.terms_of(home.settings, fleet), lookback.database
+    (evidence,) = planning.gather_each(database, [terms], fleet, day, now, lookback)
+    return Reading(
+        terms,
+        evidence,
+        rating_of_bid(database, evidence.span, terms.fleet.charger_kw),
+        database.table("scenarios/inputs", **evidence.span)["load_id"].to_pylist(),
+        database.row("loads/last"),
+    )
+
+
+def finish_bids(
+    home: Home, warehouse: Warehouse, readings: Sequence[Reading | Exception], as_replay: bool
+) -> list[Bid | Exception]:
+    """Solves with the warehouse free, then stores and publishes them together."""
+    drafts = [attempt(_draft, reading) for reading in readings]
+    if all(isinstance(draft, Exception) for draft in drafts):
+        return [draft for draft in drafts if isinstance(draft, Exception)]
     with warehouse.locked():
         with warehouse.write() as database:
-            # Read the clock again: solving and waiting for the lock may have crossed the deadline.
-            made_at = home.now()
-            is_live = made_at < market_time.deadline(day) and not as_replay
-            kind: BidKind = "live" if is_live else "replay"
-            stored = database.rows("bids/latest", fleet=fleet, day=day, kind=kind)
-            if not stored or stored[0]["fingerprint"] != header["fingerprint"]:
-                with database.given(new_bid_hours=hours):
-                    stored = database.rows(
-                        "bids/add",
-                        **header,
-                        kind=kind,
-                        made_at=made_at,
-                        load_ids=load_ids,
-                        is_generated=home.is_demo,
-                    )
-            database.run("bids/mark_checked", bid_id=stored[0]["bid_id"], **last_load)
+            stored = [
+                draft if isinstance(draft, Exception) else _store(home, database, *draft, as_replay)
+                for draft in drafts
+            ]
         with warehouse.write() as database:
-            bid = outbox.publish(home, database, stored[0]["bid_id"])
-    if bid is None:
-        raise EvfcError(
-            f"The deadline for {day} passed while the bid was being published, so it was not.",
-            "Any earlier live bid stands; see `evfc status`.",
+            bids = [attempt(_publish, home, database, row) for row in stored]
+    for bid in bids:
+        if isinstance(bid, Bid) and bid.kind == "live":
+            alerts.record_success(home.root, "bid", bid.fleet)
+    return bids
+
+
+def _draft(outcome: Reading | Exception) -> tuple[Row, pa.Table]:
+    reading = result(outcome)
+    plan = planning.plan_day(reading.evidence, reading.terms)
+    plan = replace(plan, warnings=(*reading.rating.warnings, *plan.warnings))
+    hours = _hours(reading.evidence, reading.terms, plan)
+    header = _header(reading.evidence, reading.terms, plan, hours) | reading.last_load
+    return header | {"load_ids": reading.load_ids, "assumed_kw": reading.rating.assumed_kw}, hours
+
+
+def _store(home: Home, database: Database, header: Row, hours: pa.Table, as_replay: bool) -> Row:
+    # Read the clock again: solving and waiting for the lock may have crossed the deadline.
+    made_at = home.now()
+    is_live = made_at < market_time.deadline(header["day"]) and not as_replay
+    kind: BidKind = "live" if is_live else "replay"
+    stored = database.rows("bids/latest", **header, kind=kind)
+    if stored and stored[0]["fingerprint"] == header["fingerprint"]:
+        database.run("bids/mark_checked", **header, bid_id=stored[0]["bid_id"])
+        return header | stored[0]
+    with database.given(new_bid_hours=hours):
+        return header | database.row(
+            "bids/add", **header, kind=kind, made_at=made_at, is_generated=home.is_demo
         )
-    if bid.kind == "live":
-        alerts.record_success(home.root, "bid", fleet)
-    return bid
+
+
+def _publish(home: Home, database: Database, outcome: Row | Exception) -> Bid:
+    stored = result(outcome)
+    if bid := outbox.publish(home, database, stored["bid_id"]):
+        return bid
+    raise EvfcError(
+        f"The deadline for {stored['day']} passed while the bid was being published, so it "
+        "was not.",
+        "Any earlier live bid stands; see `evfc status`.",
+    )
 
 
 def _hours(evidence: Evidence, terms: Terms, plan: Plan) -> pa.Table:

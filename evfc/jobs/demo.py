@@ -8,9 +8,12 @@ from evfc.errors import EvfcError
 from evfc.home import Home
 from evfc.jobs import ingest, outbox, prices, sessions
 from evfc.jobs.bid import make_bid
-from evfc.jobs.reconcile import settle
+from evfc.jobs.offers.run import make_offers, makes_offers
+from evfc.jobs.reconcile import settle_days
+from evfc.jobs.replay import replay_days
 from evfc.publish.bid import Bid
 from evfc.publish.document import Document
+from evfc.publish.offers import OfferRun
 from evfc.publish.settlement import Settlements
 from evfc.sources.generated import Demo
 from evfc.sources.nyiso import Market
@@ -27,6 +30,7 @@ class DemoRun(Document):
     bid: Bid
     next_bid: Bid | None
     reconciliation: Settlements
+    offers: OfferRun | None = None
 
 
 def run_demo(home: Home, *, live_prices: bool, log: Callable[[str], None]) -> DemoRun:
@@ -70,16 +74,23 @@ def _run_fleet(home: Home, fleet: str, demo: Demo, log: Callable[[str], None]) -
     today = market_time.day_of(home.now())
     tomorrow = today + market_time.DAY
     open_day = market_time.next_open_day(home.now())
+    past = market_time.days_between(
+        today - _REPLAYED_DAYS * market_time.DAY, today - market_time.DAY
+    )
+    for refusal in replay_days(home, fleet, [*past, today]).refusals.values():
+        raise refusal
     bids = {
         day: (day < open_day and outbox.standing_bid(home, fleet, day))
         or make_bid(home, fleet, day)
-        for day in market_time.days_between(today - _REPLAYED_DAYS * market_time.DAY, open_day)
+        for day in market_time.days_between(tomorrow, open_day)
     }
-    settled = [settle(home, fleet, day) for day in bids if day < today]
+    offers = make_offers(home, fleet) if makes_offers(home) else None
+    settled = settle_days(home, Warehouse(home), fleet, past)
     return DemoRun(
         cars=demo.cars,
         has_live_prices=demo.live_prices,
         bid=bids[tomorrow],
         next_bid=bids.get(tomorrow + market_time.DAY),
+        offers=offers,
         reconciliation=Settlements.of(fleet, settled, [], is_generated=True),
     )

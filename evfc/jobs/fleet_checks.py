@@ -6,6 +6,8 @@ from datetime import date, datetime, timedelta
 from evfc import market_time
 from evfc.home import Home
 from evfc.jobs.coverage import coverage_warnings
+from evfc.jobs.mis import checks as mis_checks
+from evfc.jobs.offers import checks as offer_checks
 from evfc.jobs.sessions.inbox import REFUSED_FOLDER
 from evfc.publish.status import FleetStatus, LatestBid, Problem
 from evfc.warehouse import Database, Row
@@ -22,9 +24,9 @@ def check_fleet(home: Home, database: Database, fleet: str) -> tuple[FleetStatus
     day = market_time.next_open_day(now)
     last_day = market_time.last_mature_day(now)
     notes = coverage_warnings(database, fleet, now)
-    history = database.row(
-        "scenarios/history", last_day=last_day, deadline=market_time.deadline(day)
-    )
+    database.run("scenarios/prices", last_day=last_day, deadline=market_time.deadline(day))
+    database.run("scenarios/session_days", last_day=last_day)
+    history = database.row("scenarios/history", last_day=last_day)
     bids = database.rows("status/recent_bids", fleet=fleet, last_day=day, bids=_RECENT_BIDS + 1)
     live = [bid for bid in bids if bid["kind"] == "live"]
     problems = list(_data_problems(home, fleet, history, last_day))
@@ -36,6 +38,8 @@ def check_fleet(home: Home, database: Database, fleet: str) -> tuple[FleetStatus
         warn_minutes = home.settings.alerts.warn_minutes
         problems += missing_bid(fleet, now, live[0]["day"] if live else None, warn_minutes)
     problems += _delivery_problems(home, database, fleet)
+    problems += offer_checks.problems(home, database, fleet)
+    problems += mis_checks.problems(home, database, fleet)
     problems += _refused_exports(home, fleet)
     status = FleetStatus(
         fleet=fleet,

@@ -12,6 +12,9 @@ from evfc.contract.plan import Plan, make_plan, stale_plan
 from evfc.contract.problem import Scenarios, Terms, TrackRecord
 from evfc.contract.risk import Array
 from evfc.errors import TooLittleHistoryError
+from evfc.jobs.lookback import Lookback
+from evfc.jobs.offers.basis import Basis, clock_hours, read_basis
+from evfc.jobs.offers.outlook import OfferOutlook
 from evfc.settings import Settings
 from evfc.settings.market import Direction
 from evfc.warehouse import Database, Row
@@ -32,6 +35,8 @@ class Evidence:
     low_days: list[date]
     # The parameters of sql/scenarios/inputs.sql.
     span: Row
+    # What the real-time offers that it expects were sized from. None under the paper's settlement.
+    basis: Basis | None = None
 
 
 def terms_of(settings: Settings, fleet: str) -> Terms:
@@ -48,60 +53,53 @@ def gather(database: Database, terms: Terms, fleet: str, day: date, now: datetim
 
 
 def gather_each(
-    database: Database, each_terms: Sequence[Terms], fleet: str, day: date, now: datetime
+    database: Database,
+    each_terms: Sequence[Terms],
+    fleet: str,
+    day: date,
+    now: datetime,
+    lookback: Lookback | None = None,
 ) -> list[Evidence]:
     """For terms that differ only in the strategy's name, which share much of the work."""
+    lookback, first = lookback or Lookback(database), each_terms[0]
     known_by = min(now, market_time.cutoff(day))
-    history = survey(database, fleet, day, known_by)
-    _require_history(history, each_terms[0], fleet, day, market_time.last_mature_day(known_by))
+    last_day = market_time.last_mature_day(known_by)
+    history = lookback.survey(fleet, day, known_by)
+    _require_history(history, first, fleet, day, last_day)
+    basis = read_basis(lookback, first, fleet, day, known_by) if first.is_nyiso else None
+    outlook = OfferOutlook(database, basis, first) if basis else None
+    sources = {"prices": history["last_price_day"], "sessions": history["last_session_day"]}
+
+    def evidence(terms: Terms) -> Evidence:
+        span = _choose_days(lookback, terms, fleet, day, known_by)
+        columns = _assemble(database, terms, day, basis.first_day if basis else day)
+        scenarios = _scenarios(columns, terms, day)
+        if outlook:
+            capacity_day = columns["capacity_day"][:, 0].astype(int)
+            scenarios = outlook.added_to(scenarios, capacity_day, columns["capacity_scale"][:, 0])
+        if terms.is_fixed and terms.strategy.is_conditioned:
+            days = lookback.latest_days(terms, fleet, day, known_by)
+            scenarios = replace(scenarios, track_record=_track_record(database, terms, day, days))
+        return Evidence(
+            fleet,
+            day,
+            known_by,
+            scenarios,
+            days_behind=(last_day - history["last_complete_day"]).days,
+            late_source=" and ".join(name for name, last in sources.items() if last < last_day),
+            low_days=history["recent_low_days"],
+            span=span,
+            basis=basis,
+        )
+
     kinds = {terms.strategy.is_conditioned: terms for terms in each_terms}
-    gathered = {
-        kind: _evidence(database, terms, fleet, day, known_by, history)
-        for kind, terms in kinds.items()
-    }
+    gathered = {kind: evidence(terms) for kind, terms in kinds.items()}
     return [gathered[terms.strategy.is_conditioned] for terms in each_terms]
 
 
 def survey(database: Database, fleet: str, day: date, known_by: datetime) -> Row:
     """Runs sql/scenarios/history.sql as a bid for `day` does, and returns its row."""
-    database.run("coverage/days", fleet=fleet, known_by=known_by, members_on=day)
-    return database.row(
-        "scenarios/history",
-        last_day=market_time.last_mature_day(known_by),
-        deadline=market_time.deadline(day),
-    )
-
-
-def _evidence(
-    database: Database, terms: Terms, fleet: str, day: date, known_by: datetime, history: Row
-) -> Evidence:
-    last_day = market_time.last_mature_day(known_by)
-    is_conditioned = terms.strategy.is_conditioned
-    needed = database.row(
-        "scenarios/forecast_span" if is_conditioned else "scenarios/paper_days",
-        history_days=terms.strategy.history_days,
-    )
-    span = {
-        "fleet": fleet,
-        "members_on": day,
-        "known_by": known_by,
-        "span_start": market_time.at(needed["first_day"]),
-        "span_end": market_time.at(needed["last_day"] + market_time.DAY),
-    }
-    database.run("capacity/hours", **span, **terms.fleet.chargers)
-    sources = {"prices": history["last_price_day"], "sessions": history["last_session_day"]}
-    return Evidence(
-        fleet,
-        day,
-        known_by,
-        _forecast(database, terms, day, needed)
-        if is_conditioned
-        else _assemble(database, terms, day),
-        days_behind=(last_day - history["last_complete_day"]).days,
-        late_source=" and ".join(name for name, last in sources.items() if last < last_day),
-        low_days=history["recent_low_days"],
-        span=span,
-    )
+    return Lookback(database).survey(fleet, day, known_by)
 
 
 def plan_day(evidence: Evidence, terms: Terms) -> Plan:
@@ -145,58 +143,48 @@ def _require_history(history: Row, terms: Terms, fleet: str, day: date, last_day
     )
 
 
-def _forecast(database: Database, terms: Terms, day: date, capacity_days: Row) -> Scenarios:
-    database.run(
-        "scenarios/like_days",
-        **capacity_days,
-        day=day,
-        directions=list(terms.market.directions),
-        days_off=_days_off(capacity_days["first_day"] - market_time.DAY, day),
-        with_past_days=terms.is_fixed,
-    )
-    database.run("scenarios/forecast_days", day=day, history_days=terms.strategy.history_days)
-    scenarios = _assemble(database, terms, day)
-    if not terms.is_fixed:
-        return scenarios
-    table = database.table(
-        "scenarios/track_record", **capacity_days, day=day, **_matching(terms, day)
-    )
-    columns = _by_product(table, len(scenarios.directions))
-    columns["capacity_mw"] = columns["capacity_mw"][:-1]
-    columns["age_days"] = columns["age_days"][:-1, 0]
-    return replace(scenarios, track_record=TrackRecord(**columns))
+def _choose_days(
+    lookback: Lookback, terms: Terms, fleet: str, day: date, known_by: datetime
+) -> Row:
+    """Leaves scenario_days and their capacity_hours, and returns the span of those."""
+    count = terms.strategy.history_days
+    if not terms.strategy.is_conditioned:
+        days = lookback.database.row("scenarios/paper_days", history_days=count)
+        return lookback.capacity(terms, fleet, day, known_by, days)
+    span = lookback.like_days(terms, fleet, day, known_by)
+    lookback.database.run("scenarios/forecast_days", day=day, history_days=count)
+    return span
 
 
-def _days_off(first: date, last: date) -> list[date]:
-    """Federal holidays, and the days around them on which most workplaces are nearly empty."""
-    import holidays  # Slow to import, and the baselines do without.
-
-    years = range(first.year, last.year + 1)
-    federal = holidays.country_holidays("US", years=years)
-    bridges = [day + market_time.DAY for day in federal if day.month == 11 and day.day > 21]
-    year_ends = [date(year, 12, day) for year in years for day in range(24, 32)]
-    return sorted(day for day in {*federal, *bridges, *year_ends} if first <= day <= last)
+def _assemble(database: Database, terms: Terms, day: date, first_day: date) -> dict[str, Array]:
+    table = database.table("scenarios/assemble", **_matching(terms, day), first_day=first_day)
+    return _by_product(table, len(products_of(day, terms)))
 
 
-def _assemble(database: Database, terms: Terms, day: date) -> Scenarios:
-    directions = tuple(direction for _, direction in products_of(day, terms))
-    table = database.table("scenarios/assemble", **_matching(terms, day))
-    columns = _by_product(table, len(directions))
+def _scenarios(columns: dict[str, Array], terms: Terms, day: date) -> Scenarios:
     weight = columns["weight"][:, 0]
     return Scenarios(
         columns["da_price"],
         columns["rt_price"],
         columns["capacity_mw"],
         weight / weight.sum(),
-        directions,
+        tuple(direction for _, direction in products_of(day, terms)),
+        movement_price=columns["movement_price"],
     )
+
+
+def _track_record(database: Database, terms: Terms, day: date, days: Row) -> TrackRecord:
+    table = database.table("scenarios/track_record", **days, day=day, **_matching(terms, day))
+    columns = _by_product(table, len(products_of(day, terms)))
+    columns["capacity_mw"] = columns["capacity_mw"][:-1]
+    columns["age_days"] = columns["age_days"][:-1, 0]
+    return TrackRecord(**columns)
 
 
 def _matching(terms: Terms, day: date) -> Row:
     """The parameters that match a past day's hours and directions to the delivery day's."""
-    hours = market_time.hours_of(day)
     return {
-        "clock_hours": [hour.astimezone(market_time.NEW_YORK).hour for hour in hours],
+        "clock_hours": clock_hours(market_time.hours_of(day)).tolist(),
         "directions": list(terms.market.directions),
     }
 

@@ -14,11 +14,11 @@ class NewHome(Document):
     inboxes: list[Path]
 
 
-def open_or_init(root: Path | None) -> Home:
-    """Existing settings are never overwritten."""
+def open_or_init(root: Path | None, **chosen: object) -> Home:
+    """Existing settings are never overwritten. New ones have the `chosen` keys set."""
     settings_file = locate(root) / SETTINGS_FILE
     if not settings_file.exists():
-        write_atomically(settings_file, template().encode())
+        write_atomically(settings_file, template(**chosen).encode())
     return Home.open(root)
 
 

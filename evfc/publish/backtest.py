@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Any
 
+from pydantic import computed_field
+
 from evfc import market_time
 from evfc.publish.document import Document, Instant, dollars
 
@@ -23,6 +25,7 @@ class ScoredDay(Document):
     hindsight_revenue: float
     awarded_hours: int
     short_hours: int
+    performance: float | None = None
 
 
 class TypicalHour(Document):
@@ -32,6 +35,7 @@ class TypicalHour(Document):
     capacity_mw: float
     bid_mw: float
     award_mw: float
+    schedule_mw: float | None = None
 
 
 class Difference(Document):
@@ -68,6 +72,12 @@ class Score(Document):
     versus_paper_without_richest: Difference | None
     days: list[ScoredDay]
     typical_hours: list[TypicalHour]
+    # The rest is of NYISO's settlement. These two are estimates, and are part of the revenue.
+    movement: float = 0.0
+    performance_charge: float = 0.0
+    performance: float | None = None
+    # The schedule as a share of capacity.
+    scheduled: float | None = None
 
 
 class Backtest(Document):
@@ -91,13 +101,20 @@ class Backtest(Document):
     def is_fixed(self) -> bool:
         return bool(self.settings["market"]["contract"] == "fixed")
 
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def settlement(self) -> str:
+        return str(self.settings["market"].get("settlement", "paper"))
+
     @property
     def headline(self) -> str:
         market = self.settings["market"]
+        rules = "NYISO's" if self.settlement == "nyiso" else "the paper's"
         return (
             f"Fleet {self.fleet}, {self.first_day} to {self.last_day}: {self.days_scored:,} "
             f"day{'s' * (self.days_scored != 1)} scored, {market['contract']} contract, "
-            f"{market['product']} product. Hindsight revenue is {dollars(self.hindsight_revenue)}."
+            f"{market['product']} product, {rules} settlement. Hindsight revenue is "
+            f"{dollars(self.hindsight_revenue)}."
         )
 
     @property
@@ -118,6 +135,25 @@ class Backtest(Document):
                 f"{score.days_without_bid:,}",
             )
             for score in self.strategies
+        ]
+
+    @property
+    def real_time_table(self) -> Table:
+        """Empty under the paper's settlement."""
+        floor = self.settings["strategy"].get("performance_floor")
+        header = (
+            *("Strategy", "Day-ahead", "Balancing", "Movement (est.)", "Charge (est.)"),
+            *("Scheduled", "Performance", "Floor"),
+        )
+        return header, [
+            (
+                score.strategy,
+                *map(dollars, (score.da_revenue, score.balancing)),
+                *map(dollars, (score.movement, score.performance_charge)),
+                *map(percent, (score.scheduled, score.performance, floor)),
+            )
+            for score in self.strategies
+            if self.settlement == "nyiso"
         ]
 
     @property

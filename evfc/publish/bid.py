@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Protocol
 
-from pydantic import Json, computed_field
+from pydantic import Field, Json, computed_field
 
 from evfc import market_time
 from evfc.files import csv_bytes
@@ -98,6 +98,8 @@ class Bid(Revision):
     code_version: str
     settings: Json[dict[str, Any]]
     inputs: list[BidInput]
+    # Left out when there is none, so that a bid from before this key is still the same bytes.
+    assumed_charger_kw: float | None = Field(None, exclude_if=lambda kw: kw is None)
 
     @property
     def total_mwh(self) -> float:
@@ -113,6 +115,11 @@ class Bid(Revision):
                 f"strategy {self.strategy}): {self.total_mwh:,.3f} MWh in {len(bid_hours)} hours.",
                 f"Expected net revenue {dollars(self.expected_revenue)}; "
                 f"CVaR {dollars(self.cvar)}.",
+                *(
+                    [f"Chargers with no rating are taken as charger_kw = {kw:g}."]
+                    if (kw := self.assumed_charger_kw)
+                    else []
+                ),
                 *(f"Warning: {warning}" for warning in self.warnings),
             ]
         )

@@ -1,7 +1,7 @@
 """A day's real-time offers as they are published: one JSON file and one CSV file."""
 
 from datetime import date
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 from pydantic import Json
 
@@ -45,8 +45,6 @@ class Offers(Revision):
     code_version: str
     settings: Json[dict[str, Any]]
     last_load_id: int
-
-    FOLDER: ClassVar[str] = "offers"
 
     @property
     def total_mwh(self) -> float:

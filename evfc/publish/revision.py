@@ -31,8 +31,12 @@ class Revision(Document):
                 write_atomically(path, content)
 
     def is_in(self, folder: Path) -> bool:
-        try:
-            written = json.loads((folder / f"{self.day}.json").read_bytes())
-        except (FileNotFoundError, ValueError):
-            return False
-        return isinstance(written, dict) and written.get("revision") == self.revision
+        return written_revision(folder, self.day) == self.revision
+
+
+def written_revision(folder: Path, day: date) -> object:
+    try:
+        written = json.loads((folder / f"{day}.json").read_bytes())
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        return None
+    return written.get("revision") if isinstance(written, dict) else None

@@ -65,6 +65,12 @@ class Database:
         for name in frames:
             self._connection.unregister(name)
 
+    @contextmanager
+    def beside(self) -> Iterator["Database"]:
+        """The same warehouse for another thread, with temporary tables of its own."""
+        with self._connection.cursor() as connection:
+            yield Database(connection)
+
     def ask(self, query: str) -> pa.Table:
         """Runs a user's query, which may read the warehouse and nothing else."""
         try:

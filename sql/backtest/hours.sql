@@ -16,10 +16,20 @@ SELECT
     shortfall_mw,
     da_revenue,
     balancing,
-    $payout_share::DOUBLE * if($payout = 'revenue', da_revenue + balancing, capacity_value)
-        AS payout,
-    da_revenue + balancing - payout AS net,
+    movement,
+    performance_charge,
+    da_revenue + balancing + movement - performance_charge AS revenue,
+    $payout_share::DOUBLE * if($payout = 'revenue', revenue, capacity_value) AS payout,
+    revenue - payout AS net,
     expected_net,
-    greatest(da_price, rt_price) * capacity_mw AS hindsight_revenue
+    schedule_mw,
+    rt_movement_price,
+    -- The paper takes capacity for the schedule.
+    if(award_mw - coalesce(schedule_mw, capacity_mw) > 1e-9, award_mw - coalesce(schedule_mw, capacity_mw), 0)
+        AS bought_back_mw,
+    (
+        greatest(da_price, rt_price)
+        + if($settlement = 'nyiso', $movement_ratio * coalesce(rt_movement_price, 0), 0)
+    ) * capacity_mw AS hindsight_revenue
 FROM settlement_lines
 ORDER BY list_position($strategies::VARCHAR[], strategy), hour_start, direction = 'down';

@@ -18,7 +18,9 @@ SELECT
     $settings AS settings,
     $code_version AS code_version,
     $fingerprint AS fingerprint,
-    $is_generated AS is_generated
+    $is_generated AS is_generated,
+    $load_id AS checked_load_id,
+    $assumed_kw::DOUBLE AS assumed_charger_kw
 FROM bids;
 
 INSERT INTO bid_hours BY NAME

@@ -1,5 +1,5 @@
 -- One row for each scenario, hour of the delivery day and direction, in that order.
--- Needs scenario_days, known_prices and capacity_hours.
+-- Needs scenario_days, known_prices and capacity_hours. capacity_day counts from $first_day.
 --
 -- Days are matched by clock hour. A past spring day lends its 03:00 for the 02:00 that it lacks,
 -- and a past autumn day lends the second of its two 01:00 hours.
@@ -27,7 +27,8 @@ prices AS (
         matched.day,
         matched.position,
         known_prices.da_price,
-        known_prices.rt_price
+        known_prices.rt_price,
+        known_prices.movement_price
     FROM matched
     INNER JOIN known_prices ON matched.hour_start = known_prices.hour_start
 ),
@@ -47,6 +48,9 @@ SELECT
     scenario_days.weight,
     prices.da_price,
     prices.rt_price,
+    prices.movement_price,
+    scenario_days.capacity_day - $first_day::DATE AS capacity_day,
+    scenario_days.capacity_scale,
     capacity.capacity_mw * scenario_days.capacity_scale AS capacity_mw
 FROM scenario_days
 INNER JOIN prices ON scenario_days.price_day = prices.day

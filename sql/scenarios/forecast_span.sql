@@ -1,14 +1,14 @@
--- One row: the first and last of the days whose capacity `forecast` learns from. Needs
--- history_days. They need no prices, since price days are chosen apart.
+-- One row: the first and last of the days whose capacity `forecast` and the offers learn from.
+-- Needs session_days. They need no prices, since price days are chosen apart.
 WITH latest AS (
     SELECT day
-    FROM history_days
-    WHERE has_sessions
+    FROM session_days
     ORDER BY day DESC
     LIMIT $history_days
 )
 
 SELECT
+    count(*) AS day_count,
     min(day) AS first_day,
     max(day) AS last_day
 FROM latest;

@@ -1,6 +1,6 @@
 -- like_days: one row for each day to forecast and each earlier day that stands in for it, with how
 -- much it counts and the factor that brings it to the fleet's size on the forecast day.
--- Needs history_days, and capacity_hours from $first_day to $last_day.
+-- Needs session_days, and capacity_hours from $first_day to $last_day.
 --
 -- The day to forecast is $day. With $with_past_days, so is each past day, as far ahead of its
 -- newest day as $day is of $last_day. That shows how wrong the method has been.
@@ -35,10 +35,7 @@ calendar AS MATERIALIZED (
         isodow(day) IN (7, 1) OR list_contains($days_off::DATE[], day - 1) AS is_after_off,
         avg(mean_mw) OVER (PARTITION BY is_off) AS usual_mw
     FROM totals
-    WHERE day = $day::DATE OR day IN (
-        SELECT history_days.day FROM history_days
-        WHERE history_days.has_sessions
-    )
+    WHERE day = $day::DATE OR day IN (SELECT session_days.day FROM session_days)
 ),
 
 -- A day's size is its capacity over the usual for its kind. Days near it speak for it too, half as

@@ -115,10 +115,7 @@ class BiddingSystem:
         offer = self.bids.get((ptid, "HAM", hour))
         mw = offer.mw if offer and not offer.failure else self.award(ptid, hour)
         edges = [hour + timedelta(seconds=second) for second in (*INTERVAL_STARTS, 3600)]
-        return [
-            (start, end, round(mw * self.dispatch(start), 1))
-            for start, end in pairwise(edges)
-        ]
+        return [(start, end, round(mw * self.dispatch(start), 1)) for start, end in pairwise(edges)]
 
     def answer(self, body):
         """The status and the text. A status of "hang" or "drop" is no answer."""

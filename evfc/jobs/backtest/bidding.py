@@ -1,4 +1,4 @@
-"""Bids one piece of a backtest, day by day, the way `evfc bid` does."""
+"""Bids and offers one piece of a backtest, day by day, as `evfc bid` and `evfc offer` do."""
 
 from collections.abc import Callable
 from datetime import date, datetime
@@ -11,10 +11,11 @@ from evfc.files import write_atomically
 from evfc.jobs import planning
 from evfc.jobs.backtest import snapshot
 from evfc.jobs.backtest.order import BacktestOrder
+from evfc.jobs.lookback import Lookback
+from evfc.jobs.offers.sizing import at_cutoffs, size_offers
 from evfc.jobs.planning import Evidence
 from evfc.publish.backtest import SkippedDay
 from evfc.publish.document import Document
-from evfc.warehouse import Database
 
 
 class Offer(Document):
@@ -43,10 +44,11 @@ def run_piece(folder: Path, piece: str, after_each_day: Callable[[], None] = lam
     each_terms = [terms.changed(strategy={"name": name}) for name in order.strategies]
     offers, skipped = [], []
     with snapshot.opened(folder) as database:
+        lookback = Lookback(database)
         for day in order.days_of(piece):
             # A day that one strategy cannot bid counts for none, so that all share the same days.
             try:
-                offers += _bid_day(database, order, each_terms, day)
+                offers += _bid_day(lookback, order, each_terms, day)
             except TooLittleHistoryError:
                 needed = terms.strategy.days_needed
                 reason = f"fewer than {needed} complete days came before its cutoff"
@@ -58,13 +60,21 @@ def run_piece(folder: Path, piece: str, after_each_day: Callable[[], None] = lam
 
 
 def _bid_day(
-    database: Database, order: BacktestOrder, each_terms: list[Terms], day: date
+    lookback: Lookback, order: BacktestOrder, each_terms: list[Terms], day: date
 ) -> list[Offer]:
-    gathered = planning.gather_each(database, each_terms, order.fleet, day, order.made_at)
+    fleet, now = order.fleet, order.made_at
+    gathered = planning.gather_each(lookback.database, each_terms, fleet, day, now, lookback)
+    # Real-time offers do not depend on the award, so all strategies share them.
+    offer_mw = {}
+    if (terms := each_terms[0]).makes_offers:
+        hours = market_time.hours_of(day)
+        counted_at = at_cutoffs(terms, hours)
+        sizing = size_offers(lookback, terms, fleet, hours, counted_at, now, gathered[0].basis)
+        offer_mw = {line.hour_start: line.offer_mw for line in sizing.hours}
     offers = []
     for evidence, terms in zip(gathered, each_terms, strict=True):
         _require_in_snapshot(evidence, order)
-        offers += _offers(evidence, terms)
+        offers += _offers(evidence, terms, offer_mw)
     return offers
 
 
@@ -77,7 +87,7 @@ def _require_in_snapshot(evidence: Evidence, order: BacktestOrder) -> None:
         )
 
 
-def _offers(evidence: Evidence, terms: Terms) -> list[Offer]:
+def _offers(evidence: Evidence, terms: Terms, offer_mw: dict[datetime, float]) -> list[Offer]:
     plan = planning.plan_day(evidence, terms)
     expected_da_price = (evidence.scenarios.weight @ evidence.scenarios.da_price).round(9)
     return [
@@ -90,6 +100,7 @@ def _offers(evidence: Evidence, terms: Terms) -> list[Offer]:
             reason=plan.reasons[product].value,
             expected_da_price=expected_da_price[product],
             expected_net=round(plan.outlook.expected_by_product[product], 9),
+            offer_mw=offer_mw.get(hour_start),
         )
         for product, (hour_start, direction) in enumerate(planning.products_of(evidence.day, terms))
     ]

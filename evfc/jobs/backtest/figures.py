@@ -18,16 +18,25 @@ _RICHEST_DAYS = 5
 _SUMMED = [
     *("da_revenue", "balancing", "payout", "net", "expected_net", "hindsight_revenue"),
     *("bid_mw", "award_mw", "capacity_mw", "shortfall_mw", "awarded_hours", "short_hours"),
+    *("movement", "performance_charge", "schedule_mw", "bought_back_mw"),
 ]
 
 
 def by_day(hours: pd.DataFrame) -> pd.DataFrame:
     """One strategy's sums, with a row for each day."""
     counted = hours.assign(
-        awarded_hours=hours["award_mw"] > 0, short_hours=hours["shortfall_mw"] > 0
+        awarded_hours=hours["award_mw"] > 0,
+        short_hours=hours["award_mw"] - hours["capacity_mw"] > 1e-9,
     )
     days = counted.groupby("day")[_SUMMED].sum()
-    return days.assign(revenue=days["da_revenue"] + days["balancing"])
+    estimates = days["movement"] - days["performance_charge"]
+    kept_mw = days["schedule_mw"] - days["shortfall_mw"]
+    return days.assign(
+        revenue=days["da_revenue"] + days["balancing"] + estimates,
+        performance=(kept_mw / days["schedule_mw"])
+        .astype(object)
+        .where(days["schedule_mw"] > 0, None),
+    )
 
 
 def richest_days(days: pd.DataFrame) -> list[date]:
@@ -46,8 +55,10 @@ def score(hours: pd.DataFrame, strategies: Sequence[str], alpha: float) -> list[
 def _score(name: str, hours: pd.DataFrame, paper: pd.DataFrame | None, alpha: float) -> Score:
     days = by_day(hours)
     ordinary = days.drop(richest_days(days))
-    total = days.sum()
-    typical = hours.groupby("clock_hour")[["capacity_mw", "bid_mw", "award_mw"]].mean()
+    total = days.drop(columns="performance").sum()
+    has_schedule = hours["schedule_mw"].notna().all()
+    shown = ["capacity_mw", "bid_mw", "award_mw", *["schedule_mw"] * int(has_schedule)]
+    typical = hours.groupby("clock_hour")[shown].mean()
     return Score(
         strategy=name,
         revenue=total["revenue"],
@@ -61,7 +72,11 @@ def _score(name: str, hours: pd.DataFrame, paper: pd.DataFrame | None, alpha: fl
             ordinary["revenue"].sum(), ordinary["hindsight_revenue"].sum()
         ),
         cvar=risk.cvar(days["revenue"].to_numpy(), risk.equal_weights(len(days)), alpha),
-        bought_back=_share(total["shortfall_mw"], total["capacity_mw"]),
+        bought_back=_share(total["bought_back_mw"], total["capacity_mw"]),
+        movement=total["movement"],
+        performance_charge=total["performance_charge"],
+        performance=_share(total["schedule_mw"] - total["shortfall_mw"], total["schedule_mw"]),
+        scheduled=_share(total["schedule_mw"], total["capacity_mw"]) if has_schedule else None,
         contracted=_share(total["award_mw"], total["capacity_mw"]),
         delivered=_share(total["awarded_hours"] - total["short_hours"], total["awarded_hours"]),
         awarded_hours=int(total["awarded_hours"]),

@@ -17,6 +17,7 @@ from evfc.warehouse import Warehouse
 
 # Enough to repay opening the snapshot, and few enough to spread over workers.
 _PIECE_DAYS = 25
+_LONGEST_STAY = 9 * market_time.DAY
 
 
 class BacktestOrder(snapshot.Order):
@@ -51,7 +52,13 @@ def prepare(
             raise nothing_to_score(fleet, skipped)
         planning.survey(database, fleet, days[0], market_time.cutoff(days[0]))
         oldest = database.row("backtest/oldest_needed", history_days=terms.strategy.history_days)
-        snapshot.save(database, folder, fleet, oldest["day"], market_time.cutoff(days[-1]))
+        # Offers count the cars that were still plugged in, so they need later unplugs too.
+        until = (
+            market_time.at(days[-1]) + _LONGEST_STAY
+            if terms.is_nyiso
+            else market_time.cutoff(days[-1])
+        )
+        snapshot.save(database, folder, fleet, oldest["day"], until)
     order = BacktestOrder(
         **snapshot.settings_of(terms),
         fleet=fleet,

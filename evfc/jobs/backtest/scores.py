@@ -13,6 +13,7 @@ from evfc.jobs.backtest.bidding import Offer, PieceResult
 from evfc.jobs.backtest.order import BacktestOrder, nothing_to_score, outcomes_file
 from evfc.publish.backtest import Backtest, percent
 from evfc.publish.backtest_report import write_backtest
+from evfc.publish.settlement import ESTIMATES
 from evfc.version import code_version
 from evfc.warehouse import open_in_memory
 
@@ -20,6 +21,8 @@ _HOUR_COLUMNS = (
     *("strategy", "hour_start", "direction", "bid_mw", "offer_price", "reason"),
     *("da_price", "rt_price", "capacity_mw", "award_mw", "shortfall_mw"),
     *("da_revenue", "balancing", "payout", "net", "expected_net", "hindsight_revenue"),
+    *("is_generated", "schedule_mw", "rt_movement_price", "movement", "performance_charge"),
+    "estimates",
 )
 
 
@@ -53,7 +56,7 @@ def finish(home: Home, folder: Path, hours_file: Path | None = None) -> Backtest
         report=f"backtest-{order.first_day}-to-{order.last_day}.html",
     )
     if hours_file:
-        write_atomically(hours_file, _hours_csv(settled, order.is_generated))
+        write_atomically(hours_file, _hours_csv(settled, order))
     write_backtest(backtest, home.reports / order.fleet)
     return backtest
 
@@ -68,12 +71,16 @@ def _settle(order: BacktestOrder, folder: Path, offers: list[Offer]) -> pa.Table
         return database.table("backtest/hours", **settling, strategies=order.strategies)
 
 
-def _hours_csv(settled: pa.Table, is_generated: bool) -> bytes:
-    rows = (row | {"hour_start": market_time.iso(row["hour_start"])} for row in settled.to_pylist())
-    return csv_bytes(
-        (*_HOUR_COLUMNS, "is_generated"),
-        ((*(row[name] for name in _HOUR_COLUMNS), is_generated) for row in rows),
+def _hours_csv(settled: pa.Table, order: BacktestOrder) -> bytes:
+    labels = {
+        "is_generated": order.is_generated,
+        "estimates": " ".join(ESTIMATES) if order.terms.is_nyiso else "",
+    }
+    rows = (
+        row | labels | {"hour_start": market_time.iso(row["hour_start"])}
+        for row in settled.to_pylist()
     )
+    return csv_bytes(_HOUR_COLUMNS, ([row[name] for name in _HOUR_COLUMNS] for row in rows))
 
 
 def _warnings(order: BacktestOrder, hours: pd.DataFrame) -> list[str]:
@@ -89,6 +96,8 @@ def _warnings(order: BacktestOrder, hours: pd.DataFrame) -> list[str]:
             warnings.append(f"Strategy {name} lost money after the drivers' payout.")
         if order.terms.is_fixed:
             warnings += _broken_promises(order, name, own[own["award_mw"] > 0])
+        if order.terms.is_nyiso:
+            warnings += _low_performance(order, own)
         if name == "spot" or own["bid_mw"].any():
             continue
         if (own["reason"] == "under_minimum").any():
@@ -100,7 +109,18 @@ def _warnings(order: BacktestOrder, hours: pd.DataFrame) -> list[str]:
             warnings.append(
                 f"Strategy {name} never bid. The reason column of `--hours FILE` says why."
             )
-    return warnings
+    return list(dict.fromkeys(warnings))
+
+
+def _low_performance(order: BacktestOrder, hours: pd.DataFrame) -> list[str]:
+    scheduled_mwh, floor = hours["schedule_mw"].sum(), order.strategy.performance_floor
+    if not scheduled_mwh:
+        offer = f"`evfc offer {order.days[-1]}` says why"
+        return [f"Nothing was offered in real time: {offer}."] if order.terms.makes_offers else []
+    performance = 1 - hours["shortfall_mw"].sum() / scheduled_mwh
+    if round(performance, 3) >= floor:
+        return []
+    return [f"Performance was {percent(performance)}, under the floor of {percent(floor)}."]
 
 
 def _broken_promises(order: BacktestOrder, name: str, awarded: pd.DataFrame) -> list[str]:

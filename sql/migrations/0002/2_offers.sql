@@ -16,7 +16,10 @@ CREATE TABLE offers (
     code_version VARCHAR NOT NULL,
     is_generated BOOLEAN NOT NULL,
     -- The last load that it could have read.
-    last_load_id INTEGER NOT NULL
+    last_load_id INTEGER NOT NULL,
+    -- The last load, and the code, that a replay is known to reflect.
+    checked_load_id INTEGER NOT NULL,
+    checked_code_version VARCHAR NOT NULL
 );
 
 -- One row for each revision and hour, with what the offer knew.

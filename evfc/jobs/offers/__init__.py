@@ -1,0 +1,1 @@
+"""Real-time offers. Live runs, replays and backtests all size them in `sizing`."""

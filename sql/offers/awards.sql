@@ -1,0 +1,47 @@
+-- One row for each of $fleets and each hour of $day, with the day-ahead award that a $kind offer
+-- stands beside, by the rules of settlement. It is NULL until the price or the real award is known.
+WITH hours AS (
+    SELECT
+        fleets.fleet,
+        day_start($day::DATE) + to_hours(unnest(range(hours_in($day::DATE)))) AS hour_start
+    FROM unnest($fleets::VARCHAR[]) AS fleets (fleet)
+),
+
+real_awards AS MATERIALIZED (
+    SELECT * FROM awards
+    WHERE day = $day AND direction = 'both'
+),
+
+bid AS (
+    SELECT
+        booked.fleet,
+        bid_hours.*
+    FROM booked_bids AS booked
+    INNER JOIN bid_hours ON booked.bid_id = bid_hours.bid_id
+    WHERE
+        booked.day = $day AND booked.is_bid_held AND bid_hours.direction = 'both'
+        AND (booked.kind = 'live' OR booked.is_generated OR $kind = 'replay')
+),
+
+prices AS (
+    SELECT * FROM price_hours
+    WHERE day = $day
+)
+
+SELECT
+    hours.fleet,
+    hours.hour_start,
+    prices.da_price IS NOT NULL OR real_awards.award_mw IS NOT NULL AS has_result,
+    CASE
+        WHEN real_awards.award_mw IS NOT NULL THEN real_awards.award_mw
+        WHEN
+            real_awards.hour_start IS NULL
+            AND hours.fleet IN (SELECT awarded.fleet FROM real_awards AS awarded)
+            THEN 0
+        WHEN bid.offer_price <= prices.da_price THEN bid.bid_mw
+        WHEN bid.offer_price > prices.da_price OR coalesce(bid.bid_mw, 0) = 0 THEN 0
+    END AS award_mw
+FROM hours
+LEFT JOIN real_awards ON hours.fleet = real_awards.fleet AND hours.hour_start = real_awards.hour_start
+LEFT JOIN bid ON hours.fleet = bid.fleet AND hours.hour_start = bid.hour_start
+LEFT JOIN prices ON hours.hour_start = prices.hour_start;
