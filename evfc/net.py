@@ -49,7 +49,8 @@ class _Session(requests.Session):
     def rebuild_auth(
         self, prepared_request: requests.PreparedRequest, response: requests.Response
     ) -> None:
-        if self.should_strip_auth(response.url, prepared_request.url or ""):
+        target = prepared_request.url
+        if self.should_strip_auth(response.url, target):  # type: ignore[no-untyped-call]
             prepared_request.headers.pop("Authorization", None)
 
 

@@ -12,8 +12,9 @@ from evfc import market_time
 from evfc.errors import EvfcError, ServerDownError, UsageError
 from evfc.home import Home
 from evfc.jobs import outbox
+from evfc.jobs.failures import joined
 from evfc.jobs.mis import routes
-from evfc.jobs.mis.submit import joined, submit
+from evfc.jobs.mis.submit import submit
 from evfc.publish import webhook
 from evfc.publish.offers import Offers
 from evfc.publish.revision import Revision
@@ -35,27 +36,34 @@ def is_handing_over(home: Home, fleet: str) -> bool:
     return bool(webhooks.url or webhooks.offers_url) or routes.is_uploaded(home, fleet)
 
 
-def hand_over(home: Home, fleet: str) -> list[str]:
+def hand_over(home: Home, fleet: str, hanging: set[str] | None = None) -> list[str]:
     """Uploads to NYISO and posts to both webhooks whatever is pending, with a sentence for each
-    that was accepted. One failing stops no other: the error comes once all were tried."""
+    that was accepted. One failing stops no other: the error comes once all were tried.
+
+    A round over many fleets passes them all one set, and then waits for a silent server only once.
+    """
 
     def posted(receipts: list[webhook.Receipt]) -> list[str]:
         return [f"The webhook accepted {receipt.idempotency_key}." for receipt in receipts]
 
-    ways: tuple[Callable[[], list[str]], ...] = (
-        lambda: [upload.summary for upload in submit(home, fleet)],
-        lambda: posted(deliver(home, fleet)),
-        lambda: posted(deliver_offers(home, fleet)),
-    )
+    ways: dict[str, Callable[[], list[str]]] = {
+        "upload": lambda: [upload.summary for upload in submit(home, fleet)],
+        "bids": lambda: posted(deliver(home, fleet)),
+        "offers": lambda: posted(deliver_offers(home, fleet)),
+    }
+    hanging = set() if hanging is None else hanging
     accepted, errors = [], []
-    for way in ways:
+    for name in [name for name in ways if name not in hanging]:
+        began = time.monotonic()
         try:
-            accepted += way()
+            accepted += ways[name]()
         except EvfcError as error:
             errors.append(error)
+            if time.monotonic() - began >= home.settings.network.timeout_seconds:
+                hanging.add(name)
     if errors:
-        error = joined(errors)
-        raise type(error)(" ".join([*accepted, error.cause]), error.next_step)
+        failure = joined(errors)
+        raise type(failure)(" ".join([*accepted, failure.cause]), failure.next_step)
     return accepted
 
 
@@ -107,9 +115,10 @@ def _post_all(
     receipts, errors = [], []
     # One sender at a time, so that an old revision cannot arrive after a newer one.
     with filelock.FileLock(home.root / f".deliver-{fleet}.lock"):
-        routes.record_new_routes(home, fleet)
         with Warehouse(home).read() as database:
             queue = pending_of(database, fleet, home.now())
+            revisions = routes.open_revisions(home, database, fleet) if queue else []
+        routes.record_new_routes(home, revisions)
         for pending in queue:
             try:
                 receipts.append(_post_one(home, url, pending))

@@ -12,6 +12,8 @@ from evfc.jobs.status import check_status, missing_from_outbox
 from evfc.publish.status import Problem
 from evfc.settings.operations import AlertSettings
 
+_ROUND_SECONDS = 300
+
 
 def watch(
     root: Path, channels: Mapping[str, alerts.Channel], now: Callable[[], datetime] = wall_clock
@@ -33,15 +35,22 @@ def watch(
         # Before the retries below, which a dead webhook makes slow.
         alerts.announce(root, status.problems, channels, is_whole=bool(status.fleets))
     finally:
-        for fleet in status.fleets:
-            _finish(home, fleet.fleet)
+        _finish_all(home, [fleet.fleet for fleet in status.fleets])
     return status.summary
 
 
-def _finish(home: Home, fleet: str) -> None:
+def _finish_all(home: Home, fleets: list[str]) -> None:
+    # Each round begins with another fleet, so that one on which a server hangs starves no other.
+    first = int(home.now().timestamp() // _ROUND_SECONDS) % max(len(fleets), 1)
+    hanging: set[str] = set()
+    for fleet in fleets[first:] + fleets[:first]:
+        _finish(home, fleet, hanging)
+
+
+def _finish(home: Home, fleet: str, hanging: set[str]) -> None:
     try:
         outbox.finish_publishing(home, fleet)
-        if hand_over(home, fleet):
+        if hand_over(home, fleet, hanging):
             alerts.record_success(home.root, "deliver", fleet)
     except EvfcError as error:
         alerts.record_failure(home.root, "deliver", fleet, error, home.now())

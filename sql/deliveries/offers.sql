@@ -2,7 +2,7 @@
 SELECT
     offers.*,
     (
-        SELECT list(offer_hours ORDER BY hour_start) FROM offer_hours
+        SELECT list(offer_hours ORDER BY offer_hours.hour_start) FROM offer_hours
         WHERE offer_hours.offer_id = $offer_id
     ) AS hours
 FROM offers

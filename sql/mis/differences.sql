@@ -1,65 +1,92 @@
 -- One row for each hour from $first_day to $last_day in which NYISO's copy of a fleet's live offer
 -- is neither what the market is taken to hold nor the standing revision.
-WITH standing AS (
-    SELECT *
-    FROM handed_hours
-    WHERE fleet = $fleet AND day BETWEEN $first_day AND $last_day AND direction = 'both'
-    QUALIFY revision = max(revision) OVER (PARTITION BY market, day)
-),
-
-held AS (
-    SELECT * FROM held_hours
-    WHERE fleet = $fleet AND day BETWEEN $first_day AND $last_day AND direction = 'both'
-),
-
-copies AS (
-    SELECT schedules.*
-    FROM schedules
-    INNER JOIN downloads USING (fleet, market, day)
-    WHERE
-        schedules.fleet = $fleet
-        AND schedules.day BETWEEN $first_day AND $last_day
-        AND schedules.market != 'RTD'
-        AND downloads.has_rows
-),
-
-compared AS (
+WITH copies AS (
     SELECT
         market,
         day,
         hour_start,
-        if(held.revision IS NULL, standing, held) AS ours,
-        standing AS latest,
         -- A bid that failed validation offers nothing.
-        if(copies.status = 'VALIDATION FAILED', 0, coalesce(copies.offer_mw, 0)) AS their_mw,
+        if(status = 'VALIDATION FAILED', 0, offer_mw) AS offer_mw,
+        capacity_price,
+        movement_price,
+        status,
+        message
+    FROM schedules
+    WHERE fleet = $fleet AND day BETWEEN $first_day AND $last_day AND market != 'RTD'
+),
+
+sightings AS (
+    SELECT * FROM downloads
+    WHERE
+        fleet = $fleet
+        AND day BETWEEN $first_day AND $last_day
+        AND coalesce(load_id, 0) NOT IN (SELECT removed_loads.load_id FROM removed_loads)
+),
+
+-- One row for each revision of each hour.
+paired AS (
+    SELECT
+        ours.*,
+        sightings.seen_at,
+        coalesce(copies.offer_mw, 0) AS their_mw,
         coalesce(copies.capacity_price, 0) AS their_capacity_price,
         coalesce(copies.movement_price, 0) AS their_movement_price,
         coalesce(copies.status, '') AS status,
-        coalesce(copies.message, '') AS message,
-        downloads.seen_at
-    FROM standing
-    INNER JOIN downloads USING (fleet, market, day)
-    LEFT JOIN held USING (fleet, market, day, hour_start)
-    LEFT JOIN copies USING (fleet, market, day, hour_start)
-    WHERE coalesce(downloads.load_id, 0) NOT IN (SELECT removed_loads.load_id FROM removed_loads)
+        coalesce(copies.message, '') AS message
+    FROM handed_hours AS ours
+    INNER JOIN sightings USING (market, day)
+    LEFT JOIN copies
+        ON
+            ours.market = copies.market
+            AND ours.hour_start = copies.hour_start
+            AND sightings.has_rows
+    WHERE ours.fleet = $fleet AND ours.day BETWEEN $first_day AND $last_day AND direction = 'both'
+),
+
+compared AS (
+    SELECT
+        *,
+        -- An upload's prices go up to the cent, and mean nothing without MW.
+        abs(offer_mw - their_mw) < 1e-6 AND (
+            their_mw = 0 OR greatest(
+                abs(capacity_price - their_capacity_price),
+                abs(movement_price - their_movement_price)
+            ) < 0.00999
+        ) AS is_same
+    FROM paired
+),
+
+-- One row for each hour: the revision that is held, or else the standing one.
+judged AS (
+    SELECT
+        *,
+        bool_or(is_same) OVER same_hour AS is_any_revision,
+        arg_max(is_same, revision) OVER same_hour AS is_standing_revision
+    FROM compared
+    WINDOW same_hour AS (PARTITION BY market, hour_start)
+    QUALIFY
+        row_number()
+            OVER (PARTITION BY market, hour_start ORDER BY taken_by IS NULL ASC, revision DESC)
+        = 1
 )
 
 SELECT
-    * EXCLUDE (ours, latest),
-    ours.offer_mw AS our_mw,
-    ours.capacity_price AS our_capacity_price,
-    ours.movement_price AS our_movement_price
-FROM compared
+    *,
+    offer_mw AS our_mw,
+    capacity_price AS our_capacity_price,
+    movement_price AS our_movement_price
+FROM judged
 WHERE
+    NOT is_same
+    AND NOT is_standing_revision
     -- A copy counts once ours has had time to arrive. An agent or a person takes longer than evfc.
-    CASE
-        WHEN ours.taken_by = 'nyiso' THEN seen_at > ours.validated_at
-        WHEN ours.taken_by IS NULL THEN their_mw > 0 AND seen_at >= ours.closes_at
-        WHEN market = 'HAM' THEN seen_at >= ours.closes_at
+    AND CASE
+        WHEN taken_by = 'nyiso' THEN seen_at >= validated_at
+        WHEN their_mw > 0 AND NOT is_any_revision THEN TRUE
+        WHEN taken_by IS NULL THEN their_mw > 0 AND seen_at >= closes_at
+        WHEN market = 'HAM' OR seen_at >= closes_at THEN seen_at >= closes_at
         ELSE
-            seen_at >= ours.closes_at - to_minutes($warn_minutes)
-            AND (seen_at >= ours.closes_at OR seen_at > ours.made_at + INTERVAL 30 MINUTE)
+            seen_at >= closes_at - to_minutes($warn_minutes)
+            AND seen_at >= made_at + INTERVAL 30 MINUTE
     END
-    AND NOT is_same_offer(ours, their_mw, their_capacity_price, their_movement_price)
-    AND NOT is_same_offer(latest, their_mw, their_capacity_price, their_movement_price)
 ORDER BY market, hour_start;

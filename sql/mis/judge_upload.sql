@@ -1,6 +1,6 @@
 -- Records what became of an upload's rows. Needs verdicts.
 UPDATE uploads
-SET failure = coalesce(failure, $failure)
+SET failure = coalesce(failure, $failure), judged_at = $judged_at
 WHERE upload_id = $upload_id;
 
 UPDATE upload_hours

@@ -50,7 +50,9 @@ awarded AS (
 -- judges the fleet only on capacity that is known.
 scheduled AS (
     SELECT
-        * REPLACE (if($settlement = 'paper' OR is_capacity_known, capacity_mw, NULL) AS capacity_mw),
+        * REPLACE (
+            if($settlement = 'paper' OR is_capacity_known, capacity_mw, NULL) AS capacity_mw
+        ),
         capacity_mw AS capacity_so_far_mw,
         $settlement = 'nyiso' AS is_nyiso,
         -- What stands for the part of the hour that NYISO's intervals do not cover.

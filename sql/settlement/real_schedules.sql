@@ -1,4 +1,4 @@
--- real_schedule_hours: one row for each hour of a fleet's day that NYISO's real-time schedules touch.
+-- real_schedule_hours: one row for each hour of a fleet's day that NYISO has scheduled.
 -- Its sums run over the part of the hour that their intervals cover, in hours, so each can be added
 -- to that of the rest. hourly_mw is NYISO's schedule for the whole hour, which intervals refine.
 CREATE OR REPLACE TEMP TABLE real_schedule_hours AS

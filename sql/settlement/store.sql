@@ -86,14 +86,15 @@ totals AS (
     FROM new_lines
 ),
 
--- What format 1 took the fingerprint of, so that its final days gain no revision that says the same.
+-- What format 1 took the fingerprint of, so that its final days gain no needless revision.
 paper_lines AS (
     SELECT list(paper_line ORDER BY hour_start, direction) AS all_lines
     FROM (
-        SELECT * EXCLUDE (
-            schedule_mw, schedule_source, rt_movement_price, movement, performance_charge,
-            is_capacity_known, capacity_so_far_mw
-        )
+        SELECT
+            * EXCLUDE (
+                schedule_mw, schedule_source, rt_movement_price, movement, performance_charge,
+                is_capacity_known, capacity_so_far_mw
+            )
         FROM new_lines
     ) AS paper_line
 ),

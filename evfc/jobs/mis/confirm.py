@@ -4,6 +4,7 @@ from datetime import date
 
 from evfc.errors import EvfcError, UsageError
 from evfc.home import Home
+from evfc.jobs import alerts
 from evfc.publish.mis import MARKET_NAMES, Handover, describe
 from evfc.warehouse import Warehouse
 
@@ -38,4 +39,6 @@ def confirm(
         handover = Handover(**scope, revision=revision or choices[-1], is_handed_over=not undo)
         database.run("mis/confirm", **handover.model_dump(), told_at=home.now())
         database.run("mis/mark_due", **scope)
+    if not undo:
+        alerts.record_success(home.root, "deliver", fleet)
     return handover

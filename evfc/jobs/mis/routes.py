@@ -64,13 +64,10 @@ def open_revisions(home: Home, database: Database, fleet: str) -> list[Row]:
     return database.rows("mis/open_revisions", fleet=fleet, now=now, today=market_time.day_of(now))
 
 
-def record_new_routes(home: Home, fleet: str) -> None:
-    """For what is still open and was published before its route was set."""
-    warehouse = Warehouse(home)
-    with warehouse.read() as database:
-        standing = open_revisions(home, database, fleet)
-    for row in standing:
-        routes = routes_of(home, fleet, row["market"])
+def record_new_routes(home: Home, revisions: list[Row]) -> None:
+    """For those of `open_revisions` that were published before their route was set."""
+    for row in revisions:
+        routes = routes_of(home, row["fleet"], row["market"])
         if set(routes) - set(row["routes"]):
-            with warehouse.write() as database:
+            with Warehouse(home).write() as database:
                 database.run("mis/add_routes", **row | {"routes": routes}, since=home.now())

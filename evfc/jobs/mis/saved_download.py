@@ -50,7 +50,7 @@ def load_download(home: Home, only: str | None, name: str, text: str) -> SavedDo
                 for day in sorted(set(its_days))
                 if not database.rows("bids/standing", fleet=fleet, day=day)
             ]
-    warnings += [text for key, rows in days.items() if (text := _gaps(key, rows))]
+    warnings += [gap for key, rows in days.items() if (gap := _gaps(key, rows))]
     if download.row_count >= MOST_ROWS:
         warnings.append(f"{name} is as long as a download can be, so it may lack rows.")
     rows = sum(len(download.rows_by_ptid[ptid]) for ptid in fleets.values())

@@ -77,6 +77,8 @@ CREATE TABLE uploads (
     revision INTEGER NOT NULL,
     ptid BIGINT NOT NULL,
     sent_at TIMESTAMPTZ NOT NULL,
+    -- When its fate was last recorded. NULL while it is on its way.
+    judged_at TIMESTAMPTZ,
     -- NYISO's error text, or why there was no reply.
     failure VARCHAR
 );
@@ -211,7 +213,7 @@ uploaded AS (
         uploads.day,
         uploads.revision,
         upload_hours.hour_start,
-        max(uploads.sent_at) FILTER (WHERE upload_hours.state = 'validated') AS validated_at
+        max(uploads.judged_at) FILTER (WHERE upload_hours.state = 'validated') AS validated_at
     FROM uploads
     INNER JOIN upload_hours ON uploads.upload_id = upload_hours.upload_id
     GROUP BY ALL
@@ -258,12 +260,3 @@ SELECT *
 FROM handed_hours
 WHERE taken_by IS NOT NULL
 QUALIFY revision = max(revision) OVER (PARTITION BY fleet, market, day, hour_start, direction);
-
--- Whether NYISO's figures are those of a row of published_hours, whose prices go up to the cent.
-CREATE MACRO is_same_offer(ours, mw, capacity_price, movement_price) AS
-abs(ours.offer_mw - mw) < 1e-6 AND (
-    mw = 0
-    OR greatest(
-        abs(ours.capacity_price - capacity_price), abs(ours.movement_price - movement_price)
-    ) < 0.00999
-);
