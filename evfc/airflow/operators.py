@@ -97,8 +97,9 @@ class Step(BaseOperator):
         for fleet in run.fleets:
             if fleet not in error.failures:
                 alerts.record_success(home.root, job, fleet)
-            elif not isinstance(error.failures[fleet], TransientError):
-                alerts.record_failure(home.root, job, fleet, error.failures[fleet], home.now())
+        for fleet, cause in error.failures.items():
+            if not isinstance(cause, TransientError):
+                alerts.record_failure(home.root, job, fleet, cause, home.now())
 
 
 class DayLink(BaseOperatorLink):

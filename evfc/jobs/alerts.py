@@ -17,6 +17,7 @@ from evfc import market_time
 from evfc.errors import EvfcError, TransientError
 from evfc.files import write_atomically
 from evfc.publish.status import Problem
+from evfc.settings import NETWORK
 
 # A job that is not run again, such as a backfill, must not keep the status red for ever.
 _FAILURE_LASTS = timedelta(hours=24)
@@ -50,11 +51,12 @@ def record_failure(root: Path, job: str, fleet: str | None, error: object, now: 
     """Failures that share a cause, such as a locked warehouse, make one problem between them."""
     shared_kind = error.alert_kind if isinstance(error, EvfcError) else None
     is_of_fleet = shared_kind not in ("warehouse", "settings")
+    named = fleet if fleet != NETWORK else None
     problem = Problem(
         kind=shared_kind or "job_failed",
         subject=_subject(job, fleet) if shared_kind is None else (fleet or "") * is_of_fleet,
-        fleet=fleet if is_of_fleet else None,
-        message=f"The {job} job{f' of fleet {fleet}' if fleet else ''} failed at "
+        fleet=named if is_of_fleet else None,
+        message=f"The {job} job{f' of fleet {named}' if named else ''} failed at "
         f"{market_time.spoken(now)}. {error}",
     )
     with _editing(root, "failures") as failures:

@@ -6,10 +6,12 @@ from datetime import date, datetime, timedelta
 from evfc import market_time
 from evfc.home import Home
 from evfc.jobs.coverage import coverage_warnings
+from evfc.jobs.lookback import Lookback
 from evfc.jobs.mis import checks as mis_checks
 from evfc.jobs.offers import checks as offer_checks
-from evfc.jobs.sessions.inbox import REFUSED_FOLDER
+from evfc.jobs.sessions.places import REFUSED_FOLDER, tray_of
 from evfc.publish.status import FleetStatus, LatestBid, Problem
+from evfc.settings import NETWORK
 from evfc.warehouse import Database, Row
 
 # Two weeks hold each kind of day twice.
@@ -19,12 +21,14 @@ _DELIVERY_DAYS = 30
 _FEWEST_HOURS_TO_JUDGE = 48
 
 
-def check_fleet(home: Home, database: Database, fleet: str) -> tuple[FleetStatus, list[Problem]]:
+def check_fleet(
+    home: Home, database: Database, fleet: str, lookback: Lookback | None = None
+) -> tuple[FleetStatus, list[Problem]]:
     now = home.now()
     day = market_time.next_open_day(now)
     last_day = market_time.last_mature_day(now)
     notes = coverage_warnings(database, fleet, now)
-    database.run("scenarios/prices", last_day=last_day, deadline=market_time.deadline(day))
+    (lookback or Lookback(database)).prices(day, now)
     database.run("scenarios/session_days", last_day=last_day)
     history = database.row("scenarios/history", last_day=last_day)
     bids = database.rows("status/recent_bids", fleet=fleet, last_day=day, bids=_RECENT_BIDS + 1)
@@ -40,7 +44,7 @@ def check_fleet(home: Home, database: Database, fleet: str) -> tuple[FleetStatus
     problems += _delivery_problems(home, database, fleet)
     problems += offer_checks.problems(home, database, fleet)
     problems += mis_checks.problems(home, database, fleet)
-    problems += _refused_exports(home, fleet)
+    problems += refused_exports(home, fleet)
     status = FleetStatus(
         fleet=fleet,
         last_price_day=history["last_price_day"],
@@ -118,15 +122,17 @@ def _data_problems(home: Home, fleet: str, history: Row, last_day: date) -> Iter
         )
 
 
-def _refused_exports(home: Home, fleet: str) -> Iterator[Problem]:
-    folder = home.inbox(fleet) / REFUSED_FOLDER
+def refused_exports(home: Home, fleet: str) -> Iterator[Problem]:
+    """`fleet` may be NETWORK, for the inbox that all fleets share."""
+    folder, is_shared = tray_of(home, fleet, REFUSED_FOLDER), fleet == NETWORK
     names = sorted(path.name for path in folder.glob("*") if not path.name.endswith(".reason.txt"))
     if names:
         yield Problem(
             kind="refused_export",
             subject=fleet,
-            fleet=fleet,
-            message=f"Fleet {fleet} has refused exports in {folder}, each beside its reason: "
+            fleet=None if is_shared else fleet,
+            message=f"{'The shared inbox' if is_shared else f'Fleet {fleet}'} has refused exports "
+            f"in {folder}, each beside its reason: "
             f"{', '.join(names[:5])}{' and more' * (len(names) > 5)}. Correct each and move it "
             "back to the inbox, or delete it.",
         )

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Hashable
 from datetime import date, datetime
-from functools import cache
 from typing import Any, TypeVar
 
 from evfc import market_time
 from evfc.contract.problem import Terms
+from evfc.days_off import days_off
 from evfc.jobs.coverage import prepare_coverage
 from evfc.jobs.sites.capacity import prepare_capacity
 from evfc.jobs.sites.listing import members_key
@@ -53,6 +53,13 @@ class Lookback:
     def survey(self, fleet: str, day: date, known_by: datetime) -> Row:
         """Leaves known_prices and history_days too, and returns how much history there is."""
         self.session_days(fleet, day, known_by)
+        self.prices(day, known_by)
+        return self.database.row(
+            "scenarios/history", last_day=market_time.last_mature_day(known_by)
+        )
+
+    def prices(self, day: date, known_by: datetime) -> None:
+        """Leaves known_prices."""
         limits = {
             "last_day": market_time.last_mature_day(known_by),
             "deadline": market_time.deadline(day),
@@ -62,7 +69,6 @@ class Lookback:
             tuple(limits.values()),
             lambda: self.database.run("scenarios/prices", **limits),
         )
-        return self.database.row("scenarios/history", **limits)
 
     def latest_days(self, terms: Terms, fleet: str, day: date, known_by: datetime) -> Row:
         """The row of sql/scenarios/forecast_span.sql."""
@@ -112,23 +118,7 @@ class Lookback:
                 **days,
                 **options,
                 day=day,
-                days_off=_days_off(days["first_day"] - market_time.DAY, day),
+                days_off=days_off(days["first_day"] - market_time.DAY, day),
             ),
         )
         return span
-
-
-def _days_off(first: date, last: date) -> list[date]:
-    years = range(first.year, last.year + 1)
-    return [day for year in years for day in _days_off_in(year) if first <= day <= last]
-
-
-@cache
-def _days_off_in(year: int) -> list[date]:
-    """Federal holidays, and the days around them on which most workplaces are nearly empty."""
-    import holidays  # Slow to import, and the baselines do without.
-
-    federal = holidays.country_holidays("US", years=year)
-    bridges = [day + market_time.DAY for day in federal if day.month == 11 and day.day > 21]
-    year_end = [date(year, 12, day) for day in range(24, 32)]
-    return sorted({*federal, *bridges, *year_end})

@@ -1,19 +1,25 @@
 """One view of everything that someone must act on. The alerts announce this same list."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date, datetime
 from pathlib import Path
 
 from evfc import market_time
 from evfc.errors import EvfcError
+from evfc.files import write_atomically
 from evfc.home import Home
 from evfc.jobs import alerts, liveness
-from evfc.jobs.fleet_checks import check_fleet, missing_bid
+from evfc.jobs.batches import explained, in_batches, read_each
+from evfc.jobs.fleet_checks import check_fleet, missing_bid, refused_exports
+from evfc.jobs.lookback import Lookback
 from evfc.publish.status import FleetStatus, Problem, Status
+from evfc.settings import NETWORK
 from evfc.warehouse import Warehouse
 
 # A monitor would rather hear "busy" than hang.
 _LONGEST_WAIT_SECONDS = 20.0
+_LAST_STATUS = "alerts/status.json"
 
 
 def check_status(home: Home, *, only: str | None = None, is_inside_airflow: bool = False) -> Status:
@@ -22,13 +28,21 @@ def check_status(home: Home, *, only: str | None = None, is_inside_airflow: bool
     names = [only] if only else list(home.settings.fleets)
     fleets: list[FleetStatus] = []
     problems: list[Problem] = []
+
+    def check(lookback: Lookback, name: str) -> tuple[FleetStatus, list[Problem]]:
+        return check_fleet(home, lookback.database, name, lookback)
+
     try:
         wait_seconds = min(home.settings.warehouse.wait_seconds, _LONGEST_WAIT_SECONDS)
-        with Warehouse(home, wait_seconds=wait_seconds).read() as database:
-            for name in names:
-                fleet, its_problems = check_fleet(home, database, name)
+        warehouse = Warehouse(home, wait_seconds=wait_seconds)
+        for batch in in_batches(names):
+            for name, found in zip(batch, read_each(warehouse, batch, check), strict=True):
+                fleet, its_problems = (
+                    _unchecked(name, found) if isinstance(found, Exception) else found
+                )
                 fleets.append(fleet)
                 problems += its_problems
+        problems += refused_exports(home, NETWORK)
     except EvfcError as error:
         fleets = []
         problems = [
@@ -41,7 +55,7 @@ def check_status(home: Home, *, only: str | None = None, is_inside_airflow: bool
         else liveness.check_scheduler(home.root, home.settings.alerts.health_url, now)
     )
     day = market_time.next_open_day(now)
-    return Status(
+    status = Status(
         checked_at=now,
         is_generated=home.is_demo,
         next_day=day,
@@ -49,6 +63,30 @@ def check_status(home: Home, *, only: str | None = None, is_inside_airflow: bool
         scheduler=scheduler,
         fleets=fleets,
         problems=with_failed_jobs(home.root, [*stopped, *problems], names, now),
+    )
+    if fleets and not only:
+        # A home that cannot be written still has a status to tell.
+        with suppress(OSError):
+            write_atomically(home.root / _LAST_STATUS, status.json_bytes())
+    return status
+
+
+def last_status(root: Path) -> Status | None:
+    """What the last check of every fleet found, for a reader who cannot wait for another."""
+    try:
+        return Status.model_validate_json((root / _LAST_STATUS).read_bytes())
+    except (OSError, ValueError):
+        return None
+
+
+def _unchecked(name: str, error: Exception) -> tuple[FleetStatus, list[Problem]]:
+    """One fleet whose check fails must not hide the others' problems."""
+    message = f"Fleet {name} could not be checked. {explained(error)}"
+    return (
+        FleetStatus(
+            fleet=name, last_price_day=None, last_session_day=None, latest_bid=None, notes=[]
+        ),
+        [Problem(kind="job_failed", subject=f"check:{name}", fleet=name, message=message)],
     )
 
 

@@ -18,15 +18,17 @@ from evfc.errors import (
     UsageError,
 )
 from evfc.home import Home
+from evfc.jobs import alerts, ingest, prices, sessions
 from evfc.jobs import backfill as backfills
-from evfc.jobs import ingest, prices, sessions
 from evfc.jobs.batches import attempt, explained, result, side_by_side
 from evfc.jobs.bid import make_bids
 from evfc.jobs.delivery import hand_over, is_handing_over
 from evfc.jobs.offers.run import makes_offers, offer_fleets
 from evfc.jobs.reconcile import reconcile_day, reconcile_due
-from evfc.jobs.sessions.inbox import REFUSED_FOLDER
+from evfc.jobs.sessions import SessionReport
+from evfc.jobs.sessions.places import REFUSED_FOLDER, tray_of
 from evfc.publish.bid import Bid
+from evfc.settings import NETWORK
 from evfc.sources.nyiso import Market
 
 # An older day that NYISO lacks is a hole in its archive, which no retry will fill.
@@ -134,17 +136,19 @@ def fetch_prices(home: Home, run: Run) -> Done:
 
 
 def fetch_sessions(home: Home, run: Run) -> Done:
-    def fetch(fleet: str) -> Done:
-        report = ingest.catch_up_sessions(home, fleet)
+    def judged(report: SessionReport) -> Done:
         if report.failures:
             # The watch names a file that is set aside for as long as it is there, under this alert.
-            folder = home.inbox(report.fleet) / REFUSED_FOLDER
+            folder = tray_of(home, report.fleet, REFUSED_FOLDER)
             is_set_aside = all(str(folder) in failure for failure in report.failures)
             error = RefusedExportError if is_set_aside else EvfcError
             raise error(sessions.summary(report), " ".join(report.failures))
+        if report.fleet == NETWORK:
+            alerts.record_success(home.root, "sessions", NETWORK)
         return Done("\n".join([sessions.summary(report), *report.warnings]))
 
-    return _together(side_by_side(fetch, _fleets(home, run)))
+    reports = ingest.catch_up_fleets(home, _fleets(home, run))
+    return _together({report.fleet: attempt(judged, report) for report in reports.parts})
 
 
 def bid(home: Home, run: Run) -> Done:
