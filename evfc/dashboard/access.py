@@ -4,15 +4,13 @@ from airflow.api_fastapi.core_api.security import GetUserDep, requires_access_da
 from fastapi import HTTPException, Request
 
 from evfc.dashboard.refusals import RefusalError
-from evfc.files import bundled
 
-# Each file is named for its DAG. The pages show what all of them make.
-_DAG_IDS = sorted(file.stem for file in bundled("dags").glob("*.py"))
+# A new DAG is not added here: an upgrade would lock out whoever was granted these one by one.
+_JOBS = ("backfill", "backtest", "bid", "ingest", "reconcile", "study", "watch")
+_DAG_IDS = [f"evfc_{job}" for job in _JOBS]
 
 
 def require_reader(request: Request, user: GetUserDep) -> None:
-    if not _DAG_IDS:
-        raise RefusalError(500, "evfc's DAGs are missing", "Install evfc again.")
     for dag_id in _DAG_IDS:
         try:
             # Naming the DAG keeps Airflow from taking a dag_id from the query string.

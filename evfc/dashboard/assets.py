@@ -3,13 +3,13 @@
 import gzip
 from dataclasses import dataclass
 from functools import cache, cached_property
-from importlib.util import find_spec
 from pathlib import Path
 
 from fastapi import Request, Response
 
 from evfc.dashboard.refusals import not_found
 from evfc.files import checksum
+from evfc.publish.charts import plotly_script
 
 STATIC = Path(__file__).parent / "static"
 NAMES = ("dashboard.css", "dashboard.js", "plotly.min.js")
@@ -30,10 +30,7 @@ class Asset:
 
 @cache
 def asset(name: str) -> Asset:
-    plotly = find_spec("plotly")
-    if name == "plotly.min.js" and plotly and plotly.origin:
-        return Asset((Path(plotly.origin).parent / "package_data" / name).read_bytes())
-    return Asset((STATIC / name).read_bytes())
+    return Asset(plotly_script() if name == "plotly.min.js" else (STATIC / name).read_bytes())
 
 
 def serve_asset(request: Request, name: str) -> Response:

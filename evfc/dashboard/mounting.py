@@ -5,17 +5,13 @@ from __future__ import annotations
 import asyncio
 from functools import cache
 from typing import TYPE_CHECKING
-from urllib.parse import quote
+
+from evfc.dashboard.identity import ICON, URL_PREFIX
 
 if TYPE_CHECKING:
     from starlette.types import ASGIApp, Receive, Scope, Send
 
-URL_PREFIX = "/evfc"
-# A bolt, as an address that needs no request and so no login.
-ICON = "data:image/svg+xml," + quote(
-    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" fill="#f7b32b" stroke="#b87400" '
-    'stroke-linejoin="round"><path d="M14 2 4 14h7l-1 8 10-12h-7z"/></svg>'
-)
+__all__ = ["ICON", "URL_PREFIX", "AddSlash", "LazyDashboard"]
 
 
 @cache

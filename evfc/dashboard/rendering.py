@@ -11,7 +11,7 @@ from fastapi.responses import HTMLResponse
 from markupsafe import Markup
 
 from evfc.dashboard import assets, words
-from evfc.dashboard.mounting import ICON, URL_PREFIX
+from evfc.dashboard.identity import ICON, URL_PREFIX
 from evfc.dashboard.visit import Page, Visit
 from evfc.publish.document import GENERATED_NOTICE
 from evfc.settings.market import SPLIT_WARNING

@@ -75,15 +75,18 @@ def figure(traces: list[Json], x: Json, y: Json) -> Json:
     return {"data": traces, "layout": layout}
 
 
+def plotly_script() -> bytes:
+    return (resources.files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+
+
 def page(template: str, **values: Any) -> bytes:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("evfc.publish"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
     )
-    script = resources.files("plotly") / "package_data" / "plotly.min.js"
     html = environment.get_template(template).render(
-        plotly_script=script.read_text(encoding="utf-8"),
+        plotly_script=plotly_script().decode(),
         generated_notice=GENERATED_NOTICE,
         **values,
     )

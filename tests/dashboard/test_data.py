@@ -37,6 +37,17 @@ def test_the_calendar_marks_each_gap_with_a_sign_and_in_words(tmp_path):
         assert words in data["feeds"].text
 
 
+def test_tomorrows_prices_are_missed_only_an_hour_after_the_results_hour(home, monkeypatch):
+    def tomorrows_sign():
+        calendar = page(home, "/data?from=2019-11-07&to=2019-11-07")["calendar"]
+        return next("".join(row[1:]) for row in calendar.rows if row[0] == "Day-ahead prices")
+
+    home.now.set("2019-11-06 12:30")
+    assert tomorrows_sign() == "\N{MULTIPLICATION X}"
+    monkeypatch.setenv("EVFC_NYISO__RESULTS_HOUR", "12")
+    assert tomorrows_sign() == "…"
+
+
 def test_rejected_rows_are_listed_by_reason_with_file_and_line_and_stay_text(home):
     good = [f"g{n},2019-09-01 08:{n:02},2019-09-01 17:00,5" for n in range(60)] * 3
     backwards = [f"b{n},2019-09-02 18:{n:02},2019-09-02 09:00,5" for n in range(55)]

@@ -14,8 +14,6 @@ from evfc.warehouse import Row
 _USUAL_DAYS = 90
 _RECENT_LOADS = 15
 _REJECTS_A_PAGE = 50
-# Tomorrow's day-ahead prices are published by then.
-_DAY_AHEAD_HOUR = 11
 # Each state's sign and meaning. The sign says what the colour says.
 _STATES = {
     "complete": ("\N{CHECK MARK}", "complete"),
@@ -41,7 +39,7 @@ def build(visit: Visit) -> Page:
     reason, page = visit.parameters.get("reason") or None, visit.number("page") or 1
     # Prices are fetched hourly, so what was published within the hour is not late.
     fetched = visit.now - market_time.HOUR
-    has_tomorrow = fetched >= market_time.at(today, _DAY_AHEAD_HOUR)
+    has_tomorrow = fetched >= market_time.at(today, visit.home.settings.nyiso.results_hour)
     span = visit.range(today + DAY, _USUAL_DAYS)
     with visit.read() as database:
         extent = database.row("dashboard/extent", fleet=fleet)
