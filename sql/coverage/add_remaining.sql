@@ -1,5 +1,5 @@
 -- Adds to feed_days what coverage_days, judged on remaining_counts, says of days_in_doubt.
-RESET VARIABLE counts_table;
+SET VARIABLE counts_table = NULL;
 
 INSERT INTO feed_days
 SELECT

@@ -20,20 +20,26 @@ declared AS MATERIALIZED (
     WHERE fleet = $fleet AND exported_count < 0 AND known_at <= $known_by
 ),
 
+mentioned AS (
+    SELECT day FROM judged
+    UNION ALL
+    SELECT day FROM declared
+),
+
 days AS MATERIALIZED (
     SELECT min(day) + unnest(range(max(day) - min(day) + 1))::INTEGER AS day
-    FROM (
-        SELECT day FROM judged
-        UNION ALL
-        SELECT day FROM declared
-    )
+    FROM mentioned
+),
+
+sites AS (
+    SELECT list((feed, first_day, last_day) ORDER BY feed) AS duties
+    FROM feed_duties
+    GROUP BY site
 ),
 
 -- Most sites have the same duties as many others.
 kinds AS (
-    SELECT DISTINCT list((feed, first_day, last_day) ORDER BY feed) AS duties
-    FROM feed_duties
-    GROUP BY site
+    SELECT DISTINCT duties FROM sites
 ),
 
 duties AS (
@@ -43,12 +49,23 @@ duties AS (
     FROM kinds
 ),
 
+-- The first sessions of an export plugged in before the time that it covers, which is no hole.
+beginnings AS (
+    SELECT
+        feed,
+        min(day) AS first_day
+    FROM judged
+    GROUP BY feed
+),
+
 of_sites AS (
     SELECT
         days.day,
         min(coalesce(judged.flaw, 4)) AS flaw
     FROM duties
-    INNER JOIN days ON days.day BETWEEN duties.duty[2] AND duties.duty[3]
+    INNER JOIN beginnings ON duties.duty[1] = beginnings.feed
+    INNER JOIN days
+        ON days.day BETWEEN greatest(duties.duty[2], beginnings.first_day) AND duties.duty[3]
     LEFT JOIN judged ON duties.duty[1] = judged.feed AND days.day = judged.day
     GROUP BY days.day, duties.kind
 ),

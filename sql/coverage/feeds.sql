@@ -30,10 +30,11 @@ sightings AS (
         min(first_seen) AS first_seen,
         max(last_seen) AS last_seen
     FROM members
-    WHERE EXISTS (
-        SELECT 1 FROM members AS unnamed
-        WHERE unnamed.site IS NULL
-    )
+    WHERE
+        EXISTS (
+            SELECT 1 FROM members AS unnamed
+            WHERE unnamed.site IS NULL
+        )
     GROUP BY feed
 )
 

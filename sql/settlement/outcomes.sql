@@ -20,7 +20,8 @@ covered AS (
 
 low_days AS (
     SELECT day FROM coverage_days
-    WHERE status = 'low'
+    -- A later day looks low only because its cars are still plugged in.
+    WHERE status = 'low' AND day <= $last_mature_day
 ),
 
 holes AS (
@@ -58,7 +59,7 @@ judged AS (
         hours.day IN (SELECT covered.day FROM covered)
         AND hours.day - 1 NOT IN (SELECT holes.day FROM holes)
         AND coalesce(hour_end <= still_plugged_in.since, TRUE) AS lacks_no_known_car,
-        -- Cars that were still plugged in are missing from an export, so recent capacity is too low.
+        -- Cars still plugged in are missing from an export, so recent capacity is too low.
         hours.day <= $last_mature_day
         AND hours.day + 1 IN (SELECT covered.day FROM covered) AS is_mature,
         hours.day > $last_mature_day

@@ -54,9 +54,8 @@ FROM judged
 WHERE end_slot > first_slot;
 
 -- A site over its limit offers nothing. The milliwatt allows for the rounding of each car.
-CREATE OR REPLACE TEMP MACRO within_limit(offer_uw, room_uw, draw_uw, limit_uw) AS if(
-    draw_uw > limit_uw + 1000, 0, greatest(least(offer_uw, room_uw), 0)
-);
+CREATE OR REPLACE TEMP MACRO within_limit(offer_uw, room_uw, draw_uw, limit_uw)  -- noqa: CP05
+AS if(draw_uw > limit_uw + 1000, 0, greatest(least(offer_uw, room_uw), 0));
 
 CREATE OR REPLACE TEMP TABLE capacity_changes AS
 WITH events AS NOT MATERIALIZED (

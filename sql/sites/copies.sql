@@ -104,7 +104,7 @@ pairs AS (
         one.unplug IS NULL AS is_running,
         one.session_id = other.session_id AS is_same_id,
         one.site_key = other.site_key AS is_same_site,
-        one.charger_key = other.charger_key AND one.port IS NOT DISTINCT FROM other.port
+        one.charger_key = other.charger_key AND coalesce(one.port = other.port, TRUE)
             AS is_same_port,
         coalesce(one.charger_key = other.charger_key, TRUE) AS may_be_same_charger,
         coalesce(one.plug_in_second = other.plug_in_second, TRUE) AS is_same_start,

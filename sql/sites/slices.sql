@@ -23,11 +23,12 @@ WITH shares AS (
 ),
 
 busiest AS (
-    SELECT coalesce(max(sum(counts.added_count * shares.share)) OVER (), 0) AS session_count
+    SELECT sum(counts.added_count * shares.share) AS session_count
     FROM session_counts AS counts
     INNER JOIN shares ON counts.fleet = shares.feed
     WHERE counts.known_at > $span_start AND counts.plug_in_day <= $span_end::TIMESTAMPTZ::DATE
     GROUP BY counts.plug_in_day
+    ORDER BY session_count DESC
     LIMIT 1
 ),
 

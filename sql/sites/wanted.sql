@@ -4,7 +4,7 @@ CREATE OR REPLACE TEMP TABLE wanted_fleets AS
 WITH given AS (
     SELECT
         unnest(
-            $fleets::STRUCT (
+            $fleets::STRUCT(
                 fleet VARCHAR, charger_kw DOUBLE, discharge_kw DOUBLE, battery_kwh DOUBLE,
                 margin_minutes BIGINT
             )[],

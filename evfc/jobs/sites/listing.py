@@ -26,16 +26,31 @@ def members_key(database: Database, fleet: str, day: date) -> Hashable:
 
 def unlisted_warnings(database: Database, load_id: int | None = None) -> list[str]:
     """Of one load's sessions, or of all."""
-    places = database.rows("sites/unlisted", load_id=load_id) if has_list(database) else []
+    if not has_list(database):
+        return []
+    return describe_unlisted(
+        database.rows("sites/unlisted", load_id=load_id, since=None, until=None)
+    )
+
+
+def describe_unlisted(uncounted: list[Row]) -> list[str]:
+    """Sessions outside a site's days are as the list intends, and need no warning."""
+    places = [place for place in uncounted if not place["is_listed"]]
     if not places:
         return []
-    count = sum(place["session_count"] for place in places)
+    count = sum(place["sessions"] for place in places)
     names = [f"{_name(place)} ({place['energy_kwh']:,.1f} kWh)" for place in places]
     return [
         f"{count:,} session{'s' * (count > 1)} with "
         f"{sum(place['energy_kwh'] for place in places):,.1f} kWh count{'s' * (count == 1)} for no "
         f"fleet, as the list of sites lacks {some(names)}. They are kept, and count once listed."
     ]
+
+
+def unseen_warnings(database: Database) -> list[str]:
+    names = [repr(row["site"]) for row in database.rows("sites/unseen")]
+    advice = "Unless they are still to come, check that the list names them as the exports do."
+    return [f"No stored session is at {some(names)}. {advice}"] if names else []
 
 
 def some(names: list[str]) -> str:

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from evfc.errors import InputError
-from evfc.files import read_input
+from evfc.files import checksum, read_input
 from evfc.home import Home
 from evfc.jobs.sites import listing, routing
 from evfc.publish.document import Document
 from evfc.sources.records import MAX_FILE_BYTES
 from evfc.sources.sites import read_sites
-from evfc.warehouse import Database, Warehouse
+from evfc.warehouse import Warehouse
 
 
 class ListReport(Document):
@@ -31,7 +31,7 @@ class ListReport(Document):
             f"{len(self.fleets):,} fleet{'s' * (len(self.fleets) > 1)}"
         )
         if not self.is_new:
-            return f"{counted}, the same as the list in force (load {self.load_id})."
+            return f"{counted}, as before. It is in force as load {self.load_id}."
         changes = (
             f" It changes {listing.some(self.changed_fleets)}: run `evfc bid` for a day that is "
             "still open, and `evfc reconcile` for past ones."
@@ -49,10 +49,10 @@ def load_sites(home: Home, path: Path) -> ListReport:
     rows = len(spells["line"].unique())
     changed = []
     with Warehouse(home).write() as database, database.given(incoming_sites=spells):
-        load_id = listing.list_in_force(database)
-        is_new = database.row("sites/is_new")["is_new"]
-        if is_new or load_id is None:
-            follow = routing.route if load_id is None else routing.reroute
+        standing = database.row("sites/standing")
+        load_id, is_new = standing["load_id"], standing["is_new"]
+        # Another file that says the same is a load too, and stands if the earlier one is removed.
+        if is_new or standing["sha256"] != checksum(content):
             load_id = database.row(
                 "loads/add",
                 kind="sites",
@@ -66,11 +66,11 @@ def load_sites(home: Home, path: Path) -> ListReport:
                 is_generated=False,
             )["load_id"]
             database.run("sites/add", load_id=load_id)
-            follow(home, database)
-            changed = [
-                row["fleet"] for row in database.rows("sites/record_changes", load_id=load_id)
-            ]
-        warnings = [*listing.unlisted_warnings(database), *unseen_warnings(database)]
+        if is_new:
+            (routing.route if standing["load_id"] is None else routing.reroute)(home, database)
+            changes = database.rows("sites/record_changes", load_id=load_id)
+            changed = [row["fleet"] for row in changes]
+        warnings = [*listing.unlisted_warnings(database), *listing.unseen_warnings(database)]
     return ListReport(
         file=path.name,
         load_id=load_id,
@@ -81,9 +81,3 @@ def load_sites(home: Home, path: Path) -> ListReport:
         changed_fleets=changed,
         warnings=warnings,
     )
-
-
-def unseen_warnings(database: Database) -> list[str]:
-    names = [repr(row["site"]) for row in database.rows("sites/unseen")]
-    advice = "Unless they are still to come, check that the list names them as the exports do."
-    return [f"No stored session is at {listing.some(names)}. {advice}"] if names else []

@@ -101,6 +101,9 @@ CREATE TABLE kept_capacity (
     down_mw DOUBLE NOT NULL
 );
 
+-- The linter takes a macro's parameters for types and columns, and would indent its whole body.
+-- noqa: disable=CP05,LT02,RF03
+
 -- Names match whatever their case and spacing, and numbers whatever zeros lead them.
 CREATE MACRO name_key(name) AS regexp_replace(
     trim(regexp_replace(lower(nfc_normalize(name)), '[\s\pZ]+', ' ', 'g')), '^0+(\d+)$', '\1'

@@ -1,4 +1,4 @@
--- One row: whether incoming_sites says anything else than the list in force.
+-- One row: the load of the list in force, if any, and whether incoming_sites says anything else.
 WITH sides AS (
     SELECT
         * EXCLUDE (line),
@@ -18,5 +18,9 @@ differences AS (
     HAVING sum(side) != 0
 )
 
-SELECT count(*) > 0 AS is_new
-FROM differences;
+SELECT
+    max(load_id) AS load_id,
+    max(sha256) AS sha256,
+    exists(SELECT 1 FROM differences) AS is_new
+FROM loads
+WHERE load_id IN (SELECT site_list.load_id FROM site_list);

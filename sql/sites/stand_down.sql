@@ -1,0 +1,6 @@
+-- Drops the tables of stand_in.sql.
+DROP TABLE temp.session_places;
+
+DROP TABLE temp.site_routes;
+
+DROP TABLE temp.kept_capacity;
