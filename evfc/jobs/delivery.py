@@ -12,11 +12,12 @@ from evfc import market_time
 from evfc.errors import EvfcError, ServerDownError, UsageError
 from evfc.home import Home
 from evfc.jobs import outbox
+from evfc.jobs.batches import explained
 from evfc.jobs.failures import joined
 from evfc.jobs.mis import routes
-from evfc.jobs.mis.submit import submit
+from evfc.jobs.mis.submit import submit, waiting_fleets
+from evfc.jobs.offers.outbox import read_offers
 from evfc.publish import webhook
-from evfc.publish.offers import Offers
 from evfc.publish.revision import Revision
 from evfc.warehouse import Database, Row, Warehouse
 
@@ -34,6 +35,19 @@ class _Pending:
 def is_handing_over(home: Home, fleet: str) -> bool:
     webhooks = home.settings.webhook
     return bool(webhooks.url or webhooks.offers_url) or routes.is_uploaded(home, fleet)
+
+
+def undelivered_fleets(home: Home, database: Database) -> set[str]:
+    """Those for which `hand_over` has anything to do, in a few queries for all."""
+    now, webhooks = home.now(), home.settings.webhook
+    pending = []
+    if webhooks.url:
+        open_day = market_time.next_open_day(now)
+        pending += database.rows("deliveries/pending", fleet=None, first_day=open_day)
+    if webhooks.offers_url:
+        today = market_time.day_of(now)
+        pending += database.rows("deliveries/pending_offers", fleet=None, now=now, today=today)
+    return {row["fleet"] for row in pending} | waiting_fleets(home, database)
 
 
 def hand_over(home: Home, fleet: str, hanging: set[str] | None = None) -> list[str]:
@@ -57,8 +71,8 @@ def hand_over(home: Home, fleet: str, hanging: set[str] | None = None) -> list[s
         began = time.monotonic()
         try:
             accepted += ways[name]()
-        except EvfcError as error:
-            errors.append(error)
+        except (EvfcError, OSError) as error:
+            errors.append(explained(error))
             if time.monotonic() - began >= home.settings.network.timeout_seconds:
                 hanging.add(name)
     if errors:
@@ -94,7 +108,7 @@ def _pending_offers(database: Database, fleet: str, now: datetime) -> list[_Pend
     today = market_time.day_of(now)
     return [
         _Pending(
-            Offers(**database.row("deliveries/offers", **row)),
+            read_offers(database, row["offer_id"]),
             f"Revision {row['revision']} of the offers for {row['day']}",
             row["closes_at"],
             "deliveries/add_offers",

@@ -2,14 +2,18 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date
+from itertools import groupby
 
 from evfc import market_time
 from evfc.contract.problem import Terms
 from evfc.errors import EvfcError, InputError, TooLittleHistoryError
 from evfc.home import Home
 from evfc.jobs import outbox
+from evfc.jobs.batches import in_batches
 from evfc.jobs.bid import make_bid
+from evfc.jobs.offers import outbox as offers_outbox
 from evfc.jobs.outcomes import prepare_outcomes
 from evfc.publish.settlement import Settlement, Settlements
 from evfc.warehouse import Database, Row, Warehouse
@@ -18,22 +22,47 @@ _ALL_HELD = {"unaccepted_offers": 0}
 
 
 def reconcile_day(home: Home, fleet: str, day: date) -> Settlement:
-    outbox.finish_publishing(home, fleet)
+    with Warehouse(home).read() as database:
+        is_cut_short = bool(database.rows("deliveries/cut_short", fleet=fleet))
+    if is_cut_short:
+        _finish_publishing(home, fleet)
     return settle(home, fleet, day)
 
 
 def reconcile_due(home: Home, fleet: str) -> Settlements:
     """Every past day that is not final, or whose inputs have been corrected since."""
-    outbox.finish_publishing(home, fleet)
-    with Warehouse(home).read() as database:
-        due = database.rows("settlement/due", fleet=fleet, today=market_time.day_of(home.now()))
+    warehouse = Warehouse(home)
+    scope = {"fleet": fleet, "today": market_time.day_of(home.now())}
+    with warehouse.read() as database:
+        is_cut_short = bool(database.rows("deliveries/cut_short", fleet=fleet))
+        due = database.rows("settlement/due", **scope)
+    if is_cut_short:
+        _finish_publishing(home, fleet)
+        with warehouse.read() as database:
+            due = database.rows("settlement/due", **scope)
     days, failures = [], []
-    for row in due:
-        try:
-            days.append(settle(home, fleet, row["day"]))
-        except (InputError, TooLittleHistoryError) as error:
-            failures.append(str(error))
+    for batch in _neighbouring([row["day"] for row in due]):
+        settled: dict[date, Settlement] = {}
+        # What the batch leaves is settled alone, so that one day's fault stops no other.
+        with suppress(InputError):
+            settled = {each.day: each for each in settle_days(home, warehouse, fleet, batch)}
+        for day in batch:
+            try:
+                days.append(settled.get(day) or settle(home, fleet, day))
+            except (InputError, TooLittleHistoryError) as error:
+                failures.append(str(error))
     return Settlements.of(fleet, days, failures, home.is_demo, home.settings.market.settles_as)
+
+
+def _finish_publishing(home: Home, fleet: str) -> None:
+    outbox.finish_publishing(home, fleet)
+    offers_outbox.finish_publishing(home, Warehouse(home), [fleet])
+
+
+def _neighbouring(days: Sequence[date]) -> Iterator[Sequence[date]]:
+    """Batches of consecutive days, since a batch works out the capacity of its whole span."""
+    for _, run in groupby(enumerate(days), key=lambda pair: pair[1].toordinal() - pair[0]):
+        yield from in_batches([day for _, day in run])
 
 
 def read_settlement(database: Database, settlement_id: int) -> Settlement:

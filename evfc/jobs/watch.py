@@ -7,10 +7,13 @@ from pathlib import Path
 from evfc.errors import EvfcError, SettingsError
 from evfc.home import Home, wall_clock
 from evfc.jobs import alerts, liveness, outbox
-from evfc.jobs.delivery import hand_over
+from evfc.jobs.batches import explained, side_by_side
+from evfc.jobs.delivery import hand_over, undelivered_fleets
+from evfc.jobs.offers import outbox as offers_outbox
 from evfc.jobs.status import check_status, missing_from_outbox
 from evfc.publish.status import Problem
 from evfc.settings.operations import AlertSettings
+from evfc.warehouse import Warehouse
 
 _ROUND_SECONDS = 300
 
@@ -40,20 +43,33 @@ def watch(
 
 
 def _finish_all(home: Home, fleets: list[str]) -> None:
-    # Each round begins with another fleet, so that one on which a server hangs starves no other.
-    first = int(home.now().timestamp() // _ROUND_SECONDS) % max(len(fleets), 1)
-    hanging: set[str] = set()
-    for fleet in fleets[first:] + fleets[:first]:
-        _finish(home, fleet, hanging)
-
-
-def _finish(home: Home, fleet: str, hanging: set[str]) -> None:
+    if not fleets:
+        return
+    warehouse = Warehouse(home)
     try:
-        outbox.finish_publishing(home, fleet)
-        if hand_over(home, fleet, hanging):
-            alerts.record_success(home.root, "deliver", fleet)
+        with warehouse.read() as database:
+            cut_short = {row["fleet"] for row in database.rows("deliveries/cut_short", fleet=None)}
+            waiting = cut_short | undelivered_fleets(home, database)
+        if cut_short:
+            offers_outbox.finish_publishing(home, warehouse, sorted(cut_short))
     except EvfcError as error:
-        alerts.record_failure(home.root, "deliver", fleet, error, home.now())
+        alerts.record_failure(home.root, "deliver", None, error, home.now())
+        return
+    hanging: set[str] = set()
+
+    def finish(fleet: str) -> list[str]:
+        if fleet in cut_short:
+            outbox.finish_publishing(home, fleet)
+        return hand_over(home, fleet, hanging)
+
+    # Each round begins with another fleet, so that those on which a server hangs starve no other.
+    first = int(home.now().timestamp() // _ROUND_SECONDS) % len(fleets)
+    queue = [fleet for fleet in fleets[first:] + fleets[:first] if fleet in waiting]
+    for fleet, outcome in side_by_side(finish, queue).items():
+        if isinstance(outcome, Exception):
+            alerts.record_failure(home.root, "deliver", fleet, explained(outcome), home.now())
+        elif outcome:
+            alerts.record_success(home.root, "deliver", fleet)
 
 
 def report_failure(

@@ -1,9 +1,9 @@
--- One row for each hour from $first_day to $last_day in which NYISO's copy of a fleet's live offer
--- is neither what the market is taken to hold nor the standing revision.
+-- One row for each hour from $first_day to $last_day in which NYISO's copy of a live offer
+-- is neither what the market is taken to hold nor the standing revision. $fleet is NULL for all.
 WITH copies AS (
     SELECT
+        fleet,
         market,
-        day,
         hour_start,
         -- A bid that failed validation offers nothing.
         if(status = 'VALIDATION FAILED', 0, offer_mw) AS offer_mw,
@@ -12,13 +12,14 @@ WITH copies AS (
         status,
         message
     FROM schedules
-    WHERE fleet = $fleet AND day BETWEEN $first_day AND $last_day AND market != 'RTD'
+    WHERE
+        fleet = coalesce($fleet, fleet) AND day BETWEEN $first_day AND $last_day AND market != 'RTD'
 ),
 
 sightings AS (
     SELECT * FROM downloads
     WHERE
-        fleet = $fleet
+        fleet = coalesce($fleet, fleet)
         AND day BETWEEN $first_day AND $last_day
         AND coalesce(load_id, 0) NOT IN (SELECT removed_loads.load_id FROM removed_loads)
 ),
@@ -34,13 +35,17 @@ paired AS (
         coalesce(copies.status, '') AS status,
         coalesce(copies.message, '') AS message
     FROM handed_hours AS ours
-    INNER JOIN sightings USING (market, day)
+    INNER JOIN sightings USING (fleet, market, day)
     LEFT JOIN copies
         ON
-            ours.market = copies.market
+            ours.fleet = copies.fleet
+            AND ours.market = copies.market
             AND ours.hour_start = copies.hour_start
             AND sightings.has_rows
-    WHERE ours.fleet = $fleet AND ours.day BETWEEN $first_day AND $last_day AND direction = 'both'
+    WHERE
+        ours.fleet = coalesce($fleet, ours.fleet)
+        AND ours.day BETWEEN $first_day AND $last_day
+        AND ours.direction = 'both'
 ),
 
 compared AS (
@@ -63,11 +68,8 @@ judged AS (
         bool_or(is_same) OVER same_hour AS is_any_revision,
         arg_max(is_same, revision) OVER same_hour AS is_standing_revision
     FROM compared
-    WINDOW same_hour AS (PARTITION BY market, hour_start)
-    QUALIFY
-        row_number()
-            OVER (PARTITION BY market, hour_start ORDER BY taken_by IS NULL ASC, revision DESC)
-        = 1
+    WINDOW same_hour AS (PARTITION BY fleet, market, hour_start)
+    QUALIFY revision = arg_max(revision, (taken_by IS NOT NULL, revision)) OVER same_hour
 )
 
 SELECT
@@ -89,4 +91,4 @@ WHERE
             seen_at >= closes_at - to_minutes($warn_minutes)
             AND seen_at >= made_at + INTERVAL 30 MINUTE
     END
-ORDER BY market, hour_start;
+ORDER BY fleet, market, hour_start;

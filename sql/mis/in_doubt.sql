@@ -1,6 +1,19 @@
--- One row for each of a fleet's uploads from $first_day on whose fate is not known, with the hours
--- in doubt. An hour that was uploaded again is in doubt no longer.
-WITH sent AS (
+-- One row for each upload from $first_day on whose fate is not known, with the hours
+-- in doubt. An hour that was uploaded again is in doubt no longer. $fleet is NULL for all.
+WITH doubted AS (
+    SELECT DISTINCT
+        uploads.fleet,
+        uploads.market,
+        uploads.day
+    FROM uploads
+    INNER JOIN upload_hours ON uploads.upload_id = upload_hours.upload_id
+    WHERE
+        uploads.fleet = coalesce($fleet, uploads.fleet)
+        AND uploads.day >= $first_day
+        AND upload_hours.state = 'unknown'
+),
+
+sent AS (
     SELECT
         uploads.*,
         upload_hours.* EXCLUDE (upload_id),
@@ -16,9 +29,9 @@ WITH sent AS (
             FALSE
         ) AS changes_base_only
     FROM uploads
+    INNER JOIN doubted USING (fleet, market, day)
     INNER JOIN upload_hours ON uploads.upload_id = upload_hours.upload_id
-    WHERE uploads.fleet = $fleet AND uploads.day >= $first_day
-    WINDOW same_hour AS (PARTITION BY uploads.market, upload_hours.hour_start)
+    WINDOW same_hour AS (PARTITION BY uploads.fleet, uploads.market, upload_hours.hour_start)
     QUALIFY uploads.upload_id = max(uploads.upload_id) OVER same_hour
 )
 

@@ -1,22 +1,25 @@
--- One row for each hour and direction of a fleet's standing live bid or offers for a day, with the
--- row that was last uploaded for that hour.
+-- One row for each hour and direction of the standing live bids and offers from $first_day to
+-- $last_day, with the row that was last uploaded for that hour, the first to close first. $fleet is
+-- NULL for all fleets, and $open_at for closed hours too.
 WITH standing AS (
     SELECT *
     FROM published_hours
-    WHERE fleet = $fleet AND market = $market AND day = $day AND kind = 'live'
-    QUALIFY revision = max(revision) OVER ()
+    WHERE fleet = coalesce($fleet, fleet) AND day BETWEEN $first_day AND $last_day AND kind = 'live'
+    QUALIFY revision = max(revision) OVER (PARTITION BY fleet, market, day)
 ),
 
 last_sent AS (
     SELECT
-        uploads.revision,
-        uploads.sent_at,
-        uploads.failure,
-        upload_hours.*
+        uploads.*,
+        upload_hours.* EXCLUDE (upload_id)
     FROM uploads
     INNER JOIN upload_hours ON uploads.upload_id = upload_hours.upload_id
-    WHERE uploads.fleet = $fleet AND uploads.market = $market AND uploads.day = $day
-    QUALIFY uploads.upload_id = max(uploads.upload_id) OVER (PARTITION BY upload_hours.hour_start)
+    WHERE
+        uploads.fleet = coalesce($fleet, uploads.fleet)
+        AND uploads.day BETWEEN $first_day AND $last_day
+    QUALIFY
+        uploads.upload_id = max(uploads.upload_id)
+            OVER (PARTITION BY uploads.fleet, uploads.market, upload_hours.hour_start)
 )
 
 SELECT
@@ -27,10 +30,9 @@ SELECT
     last_sent.state AS sent_state,
     last_sent.message AS sent_message,
     last_sent.failure AS sent_failure,
-    standing.revision IN (
-        SELECT handovers.revision FROM handovers
-        WHERE handovers.fleet = $fleet AND handovers.market = $market AND handovers.day = $day
-    ) AS is_handed_over
+    handovers.told_at IS NOT NULL AS is_handed_over
 FROM standing
-LEFT JOIN last_sent ON standing.hour_start = last_sent.hour_start
-ORDER BY standing.hour_start;
+LEFT JOIN handovers USING (fleet, market, day, revision)
+LEFT JOIN last_sent USING (fleet, market, hour_start)
+WHERE standing.closes_at > coalesce($open_at::TIMESTAMPTZ, '-infinity')
+ORDER BY standing.closes_at, standing.hour_start;

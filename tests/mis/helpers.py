@@ -4,13 +4,12 @@ import csv
 import json
 from datetime import date
 
-import duckdb
+import pyarrow as pa
 
 from evfc.home import Home
+from evfc.jobs import outbox
 from evfc.jobs.mis.checks import problems
-from evfc.jobs.mis.routes import record_routes
-from evfc.jobs.outbox import publish
-from evfc.publish.offers import Offers
+from evfc.jobs.offers import outbox as offers_outbox
 from evfc.warehouse import Warehouse
 from tests.support.bidding_system import line, reply, stamp
 from tests.support.homes import make_home, new_york
@@ -19,11 +18,13 @@ from tests.support.oracle import hours_of
 DAY = date(2019, 5, 30)
 PTID = 323001
 FLEET = f'[fleets.main]\nptid = {PTID}\nbase_bid = "base.txt"\n'
-_TERMS = {
-    "market": {"settlement": "nyiso", "movement_price": 0.1},
-    "strategy": {"real_time_offers": True},
-    "fleet": {},
-}
+_TERMS = json.dumps(
+    {
+        "market": {"settlement": "nyiso", "movement_price": 0.1},
+        "strategy": {"real_time_offers": True},
+        "fleet": {},
+    }
+)
 
 
 def base_row(**changes):
@@ -41,57 +42,55 @@ def home_with(root, clock, settings=FLEET, **options):
     return home
 
 
-def _insert(home, table, rows):
-    with duckdb.connect(home.warehouse_file) as connection:
-        for start in range(0, len(rows), 25):
-            some = rows[start : start + 25]
-            marks = ", ".join([f"({', '.join('?' * len(rows[0]))})"] * len(some))
-            values = [value for row in some for value in row.values()]
-            connection.execute(f"INSERT INTO {table} ({', '.join(rows[0])}) VALUES {marks}", values)
+def _add_revision(database, table, key, head, hours):
+    """Straight into the tables, so that a test chooses the figures. Returns the stored head."""
+    connection = database._connection
+    earlier = connection.sql(f"SELECT fleet, day, kind FROM {table}s").fetchall()
+    revision = earlier.count((head["fleet"], head["day"], head["kind"])) + 1
+    head = head | {key: len(earlier) + 1, "revision": revision}
+    for name, rows in (
+        (f"{table}s", [head]),
+        (f"{table}_hours", [{key: head[key], **h} for h in hours]),
+    ):
+        with database.given(new_rows=pa.Table.from_pylist(rows)):
+            connection.execute(f"INSERT INTO {name} BY NAME SELECT * FROM new_rows")
+    return head
 
 
-def _next(home, table, key, **scope):
-    with Warehouse(home).write() as database:
-        rows = database.ask(f"SELECT fleet, day, kind FROM {table}").to_pylist()
-    return {key: len(rows) + 1, **scope, "revision": rows.count(scope) + 1}
-
-
-def put_bid(home, mw, day=DAY, *, price=0.0, fleet="main", kind="live", terms=_TERMS, way="both"):
-    """Publishes a bid of these MW: one figure for all hours, or one for each."""
+def _each_hour(day, name, mw, rest):
     hours = hours_of(day)
-    bid = _next(home, "bids", "bid_id", fleet=fleet, day=day, kind=kind)
-    bid |= {"made_at": home.now(), "known_by": home.now(), "settings": json.dumps(terms)}
-    bid |= dict.fromkeys(("strategy", "code_version", "fingerprint"), "test")
-    bid |= dict.fromkeys(("scenario_count", "days_behind", "expected_revenue", "cvar"), 0)
-    _insert(home, "bids", [bid | {"warnings": [], "is_generated": home.is_demo}])
+    figures = mw if isinstance(mw, list) else [mw] * len(hours)
+    return [{"hour_start": h, name: f, **rest} for h, f in zip(hours, figures, strict=True)]
+
+
+def _head(home, fleet, day, kind):
+    head = {"fleet": fleet, "day": day, "kind": kind, "made_at": home.now(), "warnings": []}
+    return head | {"settings": _TERMS, "code_version": "test", "is_generated": home.is_demo}
+
+
+def put_bid(home, mw, day=DAY, *, price=0.0, fleet="main", kind="live", way="both"):
+    """Publishes a bid of these MW: one figure for all hours, or one for each."""
+    head = _head(home, fleet, day, kind) | {"known_by": home.now(), "strategy": "test"}
+    head |= dict.fromkeys(("scenario_count", "days_behind", "expected_revenue", "cvar"), 0)
     rest = {"direction": way, "offer_price": price, "movement_price": 0.1, "reason": "test"}
     rest |= {f"capacity_{name}_mw": 0 for name in ("low", "median", "high")} | {"limit_mw": 0}
     rest |= {f"expected_{name}": 0 for name in ("da_price", "rt_price", "net")}
-    figures = mw if isinstance(mw, list) else [mw] * len(hours)
-    rows = [
-        {"bid_id": bid["bid_id"], "hour_start": hour, "bid_mw": figure, **rest}
-        for hour, figure in zip(hours, figures, strict=True)
-    ]
-    _insert(home, "bid_hours", rows)
     with Warehouse(home).write() as database:
-        publish(home, database, bid["bid_id"])
+        hours = _each_hour(day, "bid_mw", mw, rest)
+        head = _add_revision(database, "bid", "bid_id", head | {"fingerprint": ""}, hours)
+        outbox.publish(home, database, head["bid_id"])
 
 
-def put_offers(home, mw, day=DAY, *, kind="live"):
-    hours = hours_of(day)
-    offers = _next(home, "offers", "offer_id", fleet="main", day=day, kind=kind)
-    offers |= {"made_at": home.now(), "published_at": home.now(), "settings": json.dumps(_TERMS)}
-    offers |= {"warnings": [], "code_version": "test", "is_generated": False, "last_load_id": 0}
+def put_offers(home, mw, day=DAY, *, kind="live", is_published=True):
+    head = _head(home, "main", day, kind) | {"last_load_id": 0}
+    head |= {"checked_load_id": 0, "checked_code_version": "test"}
     rest = {"method": "history", "reason": "calibrated", "known_by": home.now(), "expected_mw": 1}
-    figures = mw if isinstance(mw, list) else [mw] * len(hours)
-    rows = [
-        {"offer_id": offers["offer_id"], "hour_start": hour, "offer_mw": figure, **rest}
-        for hour, figure in zip(hours, figures, strict=True)
-    ]
-    _insert(home, "offers", [offers])
-    _insert(home, "offer_hours", rows)
     with Warehouse(home).write() as database:
-        record_routes(home, database, Offers(**offers, hours=[]))
+        hours = _each_hour(day, "offer_mw", mw, rest)
+        offer_id = _add_revision(database, "offer", "offer_id", head, hours)["offer_id"]
+        if is_published:
+            offers = offers_outbox.read_offers(database, offer_id)
+            offers_outbox.publish(home, database, offer_id, offers, None)
 
 
 def reopened(home, old="", new=""):

@@ -121,6 +121,7 @@ def test_each_hour_is_scheduled_at_the_last_offer_accepted_before_it_closed(home
     put_offers(home, [0.4] * 11 + [0.1] * 13)
     home.now.set("2019-05-30 10:30")
     put_offers(home, [0.4] * 11 + [0.1] + [0.2] * 12)
+    assert "undelivered" in problems_of(home)
     hand_over(home, "main")
     day = settled(home)
     assert column(day, "schedule_mw") == [0.5] * 2 + [0.4] * 10 + [0.2] * 12

@@ -5,7 +5,7 @@ import pytest
 
 from evfc.errors import EvfcError, TransientError, UsageError
 from evfc.home import Home, wall_clock
-from evfc.jobs.delivery import hand_over
+from evfc.jobs.delivery import hand_over, undelivered_fleets
 from evfc.jobs.mis.confirm import confirm
 from evfc.jobs.mis.fetch import fetch_schedules
 from evfc.jobs.mis.standing import standing_of
@@ -249,6 +249,16 @@ def test_the_webhooks_and_the_upload_fail_apart(client, nyiso, monkeypatch):
     posted = [(r.path, json.loads(r.body).get("market")) for r in agent.requests]
     assert posted == [("/bids", None), ("/offers", "real_time"), ("/bids", None)]
     assert standing(client).held_revision == 1
+
+
+def test_the_watch_finishes_offers_that_were_cut_short_and_sees_an_edited_base_bid(client, nyiso):
+    put_offers(client, 0.4, is_published=False)
+    watch(client.root, {}, client.now)
+    assert nyiso.held(PTID, "HAM", DAY) == [0.4] * 24
+    with Warehouse(client).read() as database:
+        assert undelivered_fleets(client, database) == set()
+        (client.root / "base.txt").write_text(base_row(f6="4.0"))
+        assert undelivered_fleets(client, database) == {"main"}
 
 
 def test_the_command_uploads_every_fleet_that_it_can(client, nyiso, monkeypatch):

@@ -1,6 +1,7 @@
 """Looks for what stands between a fleet's bids and the market, or its schedules and the books."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from evfc.errors import EvfcError
 from evfc.home import Home
 from evfc.jobs.mis import ledger, routes, uploads
 from evfc.jobs.mis.differences import differences
+from evfc.jobs.mis.fetch import fleets_with_ptid
 from evfc.jobs.mis.upload_file import base_bid_of
 from evfc.publish.mis import SCHEDULE_NAMES, describe
 from evfc.publish.status import Problem
@@ -26,19 +28,24 @@ _LAST_CALL_DAYS = 3
 
 
 def problems(home: Home, database: Database, fleet: str) -> list[Problem]:
-    settings = home.settings
-    found = [*_setup(home), *_base_bid(home, fleet)]
-    if routes.is_uploaded(home, fleet):
-        found += _not_uploaded(home, database, fleet)
+    return problems_of_fleets(home, database, [fleet])
+
+
+def problems_of_fleets(home: Home, database: Database, fleets: Sequence[str]) -> list[Problem]:
+    """In as many queries for all fleets as for one."""
+    settings, only = home.settings, fleets[0] if len(fleets) == 1 else None
+    found = [*_setup(home), *(problem for fleet in fleets for problem in _base_bid(home, fleet))]
+    if any(routes.is_uploaded(home, fleet) for fleet in fleets):
+        found += _not_uploaded(home, database, only)
     if settings.webhook.offers_url:
-        found += _offers_not_posted(home, database, fleet)
-    if routes.routes_of(home, fleet, "DAM"):
-        found += _not_held(home, database, fleet)
-    if settings.fleets[fleet].ptid:
-        found += _copy_differs(home, database, fleet)
+        found += _offers_not_posted(home, database, only)
+    if settings.webhook.url or settings.mis.url:
+        found += _not_held(home, database, only)
+    if any(settings.fleets[fleet].ptid for fleet in fleets):
+        found += _copy_differs(home, database, only)
         if routes.may_reach_nyiso(home):
-            found += _missing_schedules(home, database, fleet)
-    return found
+            found += _missing_schedules(home, database, only)
+    return [problem for problem in found if problem.fleet in (None, *fleets)]
 
 
 def _setup(home: Home) -> Iterator[Problem]:
@@ -87,17 +94,17 @@ def _base_bid(home: Home, fleet: str) -> Iterator[Problem]:
             )
 
 
-def _not_uploaded(home: Home, database: Database, fleet: str) -> Iterator[Problem]:
+def _not_uploaded(home: Home, database: Database, only: str | None) -> Iterator[Problem]:
     now = home.now()
-    for revision in routes.open_revisions(home, database, fleet):
-        market, day, closes_at = revision["market"], revision["day"], revision["closes_at"]
-        hours = [h for h in database.rows("mis/last_sent", **revision) if now < h["closes_at"]]
-        if not hours or hours[0]["is_handed_over"] or all(map(uploads.is_validated, hours)):
+    for (fleet, market, day), hours in uploads.open_hours(database, only, now).items():
+        is_done = hours[0]["is_handed_over"] or all(map(uploads.is_validated, hours))
+        if is_done or fleet not in home.settings.fleets or not routes.is_uploaded(home, fleet):
             continue
+        closes_at = hours[0]["closes_at"]
         why = uploads.why_not_validated(hours)
         message = (
-            f"NYISO has not validated {describe(fleet, market, day, revision['revision'])}. "
-            f"{why or 'It has not been answered or not been sent.'} Run `evfc mis submit`, or "
+            f"NYISO has not validated {describe(fleet, market, day, hours[0]['revision'])}. "
+            f"{why or 'It has not been sent, or not been answered.'} Run `evfc mis submit`, or "
             f"upload what `evfc mis file` prints, before {market_time.spoken(closes_at)}."
         )
         if why:
@@ -112,76 +119,68 @@ def _not_uploaded(home: Home, database: Database, fleet: str) -> Iterator[Proble
             yield Problem(kind="undelivered", subject=subject, fleet=fleet, message=message)
 
 
-def _offers_not_posted(home: Home, database: Database, fleet: str) -> Iterator[Problem]:
+def _offers_not_posted(home: Home, database: Database, only: str | None) -> Iterator[Problem]:
     now = home.now()
     today = market_time.day_of(now)
-    for offers in database.rows("deliveries/pending_offers", fleet=fleet, now=now, today=today):
+    for offers in database.rows("deliveries/pending_offers", fleet=only, now=now, today=today):
+        fleet, day = offers["fleet"], offers["day"]
         if now >= offers["waiting_since"] + _OFFERS_OVERDUE:
             yield Problem(
                 kind="undelivered",
-                subject=f"{fleet}:{offers['day']}:offers",
+                subject=f"{fleet}:{day}:offers",
                 fleet=fleet,
-                message=f"The webhook has not accepted {describe(fleet, 'HAM', offers['day'])}. "
-                "Hand over the outbox's file, then run `evfc mis confirm --market HAM`.",
+                message=f"The webhook has not accepted {describe(fleet, 'HAM', day)}. Hand over "
+                f"the outbox's file, then run `evfc mis confirm {day} --market HAM`.",
             )
 
 
-def _not_held(home: Home, database: Database, fleet: str) -> Iterator[Problem]:
+def _not_held(home: Home, database: Database, only: str | None) -> Iterator[Problem]:
     now = home.now()
-    for row in database.rows(
-        "mis/unheld_bids", fleet=fleet, now=now, today=market_time.day_of(now)
-    ):
+    for row in database.rows("mis/unheld_bids", fleet=only, now=now, today=market_time.day_of(now)):
+        fleet, day = row["fleet"], row["day"]
         yield Problem(
             kind="not_accepted",
-            subject=f"{fleet}:{row['day']}",
+            subject=f"{fleet}:{day}",
             fleet=fleet,
-            message=f"No revision of {describe(fleet, 'DAM', row['day'])} was accepted by the "
-            "deadline, so the books assume no award. If you handed it over yourself, run "
-            f"`evfc mis confirm {row['day']} --fleet {fleet}`.",
+            message=f"No revision of {describe(fleet, 'DAM', day)} was accepted by the deadline, "
+            "so the books assume no award. If you handed it over yourself, run "
+            f"`evfc mis confirm {day} --fleet {fleet}`.",
         )
 
 
-def _copy_differs(home: Home, database: Database, fleet: str) -> Iterator[Problem]:
+def _copy_differs(home: Home, database: Database, only: str | None) -> Iterator[Problem]:
     yesterday = market_time.day_of(home.now()) - market_time.DAY
-    for (market, day), text in differences(home, database, fleet, yesterday, date.max).items():
+    for (fleet, market, day), text in differences(
+        home, database, only, yesterday, date.max
+    ).items():
         yield Problem(
             kind="offer_differs",
             subject=f"{fleet}:{day}:{market}",
             fleet=fleet,
-            message=f"{text} Find out who changed it; if it is still open, upload ours again "
-            "from `evfc mis file`.",
+            message=f"{text} Find out why; if it is still open, upload ours again from "
+            "`evfc mis file`.",
         )
 
 
-def _missing_schedules(home: Home, database: Database, fleet: str) -> Iterator[Problem]:
-    now = home.now()
-    first_day = ledger.first_day_in_reach(now)
-    known = ledger.Ledger(home, database, fleet)
-    live = [row["day"] for row in database.rows("mis/live_days", fleet=fleet, first_day=first_day)]
-    missing = {
-        market: days
-        for market, overdue in _SCHEDULES_OVERDUE.items()
-        if (
-            days := [
-                day
-                for day in market_time.days_between(first_day, market_time.next_open_day(now))
-                if (day in live or known.is_expected((fleet, market, day)))
-                and now >= ledger.final_from(home, market, day) + overdue
-                and not known.is_whole((fleet, market, day))
-            ]
+def _missing_schedules(home: Home, database: Database, only: str | None) -> Iterator[Problem]:
+    now, with_ptid = home.now(), set(fleets_with_ptid(home))
+    missing: dict[str, dict[str, list[date]]] = defaultdict(lambda: defaultdict(list))
+    for fleet, market, day in ledger.Ledger(home, database, only).missing():
+        overdue = _SCHEDULES_OVERDUE.get(market)
+        if fleet in with_ptid and overdue and now >= ledger.final_from(home, market, day) + overdue:
+            missing[fleet][market].append(day)
+    for fleet, markets in missing.items():
+        lost_on = min(days[0] for days in markets.values()) + REACH_DAYS * market_time.DAY
+        is_last_call = (lost_on - market_time.day_of(now)).days <= _LAST_CALL_DAYS
+        lacks = ", and ".join(
+            f"{SCHEDULE_NAMES[market]} for {market_time.describe_days(days)}"
+            for market, days in markets.items()
         )
-    }
-    if missing:
-        oldest = min(days[0] for days in missing.values())
-        is_last_call = (oldest - first_day).days <= _LAST_CALL_DAYS
-        lacks = [
-            f"{SCHEDULE_NAMES[m]} for {market_time.describe_days(d)}" for m, d in missing.items()
-        ]
         yield Problem(
             kind="missing_schedules",
             subject=f"{fleet}:last_call" if is_last_call else fleet,
             fleet=fleet,
-            message=f"Fleet {fleet} lacks NYISO's {', and '.join(lacks)}. NYISO keeps them for "
-            f"{REACH_DAYS} days: run `evfc mis fetch`, or save them from its web page for "
-            f"`evfc awards load`, before {oldest + REACH_DAYS * market_time.DAY}.",
+            message=f"Fleet {fleet} lacks NYISO's {lacks}. NYISO keeps them for {REACH_DAYS} "
+            "days: run `evfc mis fetch`, or save them from its web page for `evfc awards load`, "
+            f"before {lost_on}.",
         )

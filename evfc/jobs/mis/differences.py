@@ -10,9 +10,9 @@ from evfc.warehouse import Database, Row
 
 
 def differences(
-    home: Home, database: Database, fleet: str, first_day: date, last_day: date
-) -> dict[tuple[str, date], str]:
-    """A sentence for each market and day that differs."""
+    home: Home, database: Database, fleet: str | None, first_day: date, last_day: date
+) -> dict[tuple[str, str, date], str]:
+    """A sentence for each fleet, market and day that differs."""
     days = defaultdict(list)
     for hour in database.rows(
         "mis/differences",
@@ -21,9 +21,9 @@ def differences(
         last_day=last_day,
         warn_minutes=home.settings.alerts.warn_minutes,
     ):
-        days[hour["market"], hour["day"]].append(hour)
+        days[hour["fleet"], hour["market"], hour["day"]].append(hour)
     return {
-        key: f"NYISO's copy of {describe(fleet, *key)} differs from ours in {len(hours)} of its "
+        key: f"NYISO's copy of {describe(*key)} differs from ours in {len(hours)} of its "
         f"hours. At {market_time.hour_label(hours[0]['hour_start'])} it has "
         f"{_theirs(hours[0])}, not {_offer(hours[0], 'our')}."
         for key, hours in days.items()

@@ -43,7 +43,8 @@ class Ledger:
     def __init__(self, home: Home, database: Database, fleet: str | None = None) -> None:
         self._home, self._now = home, home.now()
         scope = {"fleet": fleet, "first_day": first_day_in_reach(self._now)}
-        self._expected = set(map(key_of, database.rows("mis/expected", **scope)))
+        # Whether NYISO should have rows.
+        self._wanted = {key_of(r): r["is_expected"] for r in database.rows("mis/wanted", **scope)}
         self._seen = {
             key_of(row): row
             for row in database.rows("mis/downloaded", **scope)
@@ -51,10 +52,10 @@ class Ledger:
             and row["ptid"] == home.settings.fleets[row["fleet"]].ptid
         }
 
-    def is_expected(self, key: Key) -> bool:
-        return key in self._expected
+    def missing(self) -> list[Key]:
+        return sorted(key for key in self._wanted if not self._is_whole(key))
 
-    def is_whole(self, key: Key) -> bool:
+    def _is_whole(self, key: Key) -> bool:
         """Decided in full, or shown to be empty where nothing was expected."""
         seen = self._seen.get(key)
         if seen is None:
@@ -62,7 +63,7 @@ class Ledger:
         is_late_enough = seen["seen_at"] >= final_from(self._home, *key[1:])
         if seen["has_rows"]:
             return bool(seen["is_complete"] and (is_late_enough or key[1] == "DAM"))
-        return is_late_enough and key not in self._expected
+        return is_late_enough and not self._wanted.get(key)
 
     def due(self, fleets: Iterable[str], market: str, day: date) -> list[str]:
         return [fleet for fleet in fleets if self._is_due((fleet, market, day))]
@@ -71,7 +72,7 @@ class Ledger:
         _, market, day = key
         if self._now < final_from(self._home, market, day):
             # Bids are looked at early, to compare NYISO's copy while there is time to correct it.
-            return market != "RTD" and key in self._expected and not self.is_whole(key)
+            return market != "RTD" and key in self._wanted and not self._is_whole(key)
         # A whole day is downloaded once more, in case it was corrected.
         recheck_at = market_time.at(day + 3 * market_time.DAY)
-        return not self.is_whole(key) or self._seen[key]["seen_at"] < recheck_at <= self._now
+        return not self._is_whole(key) or self._seen[key]["seen_at"] < recheck_at <= self._now

@@ -30,7 +30,8 @@ def standing_of(
     # The revision's own hours, without those that had closed before it.
     own = [hour for hour in hours if hour["made_at"] < hour["closes_at"]] or hours
     scope["revision"] = revision = own[0]["revision"]
-    sent = database.rows("mis/last_sent", **scope)
+    both = database.rows("mis/last_sent", fleet=fleet, first_day=day, last_day=day, open_at=None)
+    sent = [hour for hour in both if hour["market"] == market]
     posts = database.rows("deliveries/last_attempt", **scope)
     sent_at = _latest(
         [

@@ -1,10 +1,12 @@
 """Uploads live bids and offers until NYISO has validated every row, or their deadline comes."""
 
 import time
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 
 import filelock
 
@@ -19,8 +21,10 @@ from evfc.errors import (
 )
 from evfc.home import Home
 from evfc.jobs import alerts
+from evfc.jobs.batches import explained, side_by_side
 from evfc.jobs.failures import joined
 from evfc.jobs.mis import routes, uploads
+from evfc.jobs.mis.schedules import Key, key_of
 from evfc.jobs.mis.upload_file import build_rows
 from evfc.publish.mis import Submissions, Upload, describe
 from evfc.warehouse import Database, Row, Warehouse
@@ -44,7 +48,7 @@ def submit(home: Home, fleet: str) -> list[Upload]:
     return done
 
 
-def submit_fleets(home: Home, fleets: Iterable[str]) -> Submissions:
+def submit_fleets(home: Home, fleets: Sequence[str]) -> Submissions:
     if not home.settings.mis.is_submitting:
         raise UsageError(
             "Uploads to NYISO are not switched on, so nothing was sent.",
@@ -52,8 +56,8 @@ def submit_fleets(home: Home, fleets: Iterable[str]) -> Submissions:
         )
     routes.require_reach(home)
     validated, failures = [], []
-    for fleet in fleets:
-        done, errors = _submit(home, fleet)
+    for fleet, outcome in side_by_side(partial(_submit, home), fleets).items():
+        done, errors = ([], [explained(outcome)]) if isinstance(outcome, Exception) else outcome
         validated += done
         failures += [str(error) for error in errors]
         if done and not errors:
@@ -63,27 +67,45 @@ def submit_fleets(home: Home, fleets: Iterable[str]) -> Submissions:
 
 @dataclass(frozen=True)
 class _Day:
-    """How one market's uploads for a day stand."""
+    """How a fleet's uploads to one market stand for a day."""
 
-    revision: Row
+    key: Key
     # Of the standing revision, those that were open when the job began.
     hours: list[Row]
     doubts: list[Row]
     began_at: datetime
 
-    @classmethod
-    def read(cls, database: Database, revision: Row, doubts: list[Row], now: datetime) -> "_Day":
-        hours = [h for h in database.rows("mis/last_sent", **revision) if now < h["closes_at"]]
-        return cls(revision, hours, [d for d in doubts if _is_same_day(d, revision)], now)
-
     def again(self, home: Home) -> "_Day":
         with Warehouse(home).read() as database:
-            doubts = uploads.in_doubt(home, database, self.revision["fleet"])
-            return _Day.read(database, self.revision, doubts, self.began_at)
+            days = _read_days(home, database, self.key[0], self.began_at)
+        return next(
+            (day for day in days if day.key == self.key), replace(self, hours=[], doubts=[])
+        )
 
 
-def _is_same_day(one: Row, other: Row) -> bool:
-    return (one["market"], one["day"]) == (other["market"], other["day"])
+def _read_days(home: Home, database: Database, fleet: str | None, now: datetime) -> list[_Day]:
+    """Those with an open hour, the most urgent first, and then closed ones that are in doubt."""
+    hours = uploads.open_hours(database, fleet, now)
+    doubts = defaultdict(list)
+    for doubt in uploads.in_doubt(home, database, fleet):
+        doubts[key_of(doubt)].append(doubt)
+    return [_Day(key, hours.get(key, []), doubts[key], now) for key in hours | doubts]
+
+
+def waiting_fleets(home: Home, database: Database) -> set[str]:
+    """Those for which `submit` has anything to do."""
+
+    def is_waiting(day: _Day) -> bool:
+        if day.doubts or day.hours[0]["is_handed_over"]:
+            return bool(day.doubts)
+        try:
+            return not uploads.is_held(day.hours, build_rows(home, day.key[0], day.hours))
+        except EvfcError:
+            return True
+
+    fleets = {fleet for fleet in home.settings.fleets if routes.is_uploaded(home, fleet)}
+    days = _read_days(home, database, None, home.now()) if fleets else []
+    return {day.key[0] for day in days if day.key[0] in fleets and is_waiting(day)}
 
 
 def _submit(home: Home, fleet: str) -> tuple[list[Upload], list[EvfcError]]:
@@ -95,31 +117,30 @@ def _submit(home: Home, fleet: str) -> tuple[list[Upload], list[EvfcError]]:
     with filelock.FileLock(home.root / f".upload-{fleet}.lock"):
         with Warehouse(home).read() as database:
             revisions = routes.open_revisions(home, database, fleet)
-            doubts = uploads.in_doubt(home, database, fleet)
-            days = [_Day.read(database, revision, doubts, home.now()) for revision in revisions]
+            days = _read_days(home, database, fleet, home.now())
         routes.record_new_routes(home, revisions)
         for day in days:
             try:
-                done += _send_until_held(home, day)
+                if day.hours:
+                    done += _send_until_held(home, day)
+                # What closed while its fate was unknown still decides the books.
+                elif _ask(home, day):
+                    break
             except WarehouseBusyError:
                 raise
             except EvfcError as error:
-                errors.append(_explained(day.revision, error))
-        # What closed while its fate was unknown still decides the books. The checks tell of it.
-        with suppress(EvfcError):
-            for doubt in doubts:
-                if not any(_is_same_day(doubt, revision) for revision in revisions):
-                    uploads.ask(home, doubt)
+                errors.append(_of_day(day, error))
     return done, errors
 
 
-def _explained(revision: Row, error: EvfcError) -> NotUploadedError:
-    what = describe(*(revision[key] for key in ("fleet", "market", "day", "revision")))
+def _of_day(day: _Day, error: EvfcError) -> EvfcError:
+    if not day.hours:
+        return error
     kind = UnansweredUploadError if isinstance(error, TransientError) else NotUploadedError
     return kind(
-        f"NYISO has not validated {what}. {error}",
-        f"Airflow tries again every 5 minutes; it closes at "
-        f"{market_time.spoken(revision['closes_at'])}.",
+        f"NYISO has not validated {describe(*day.key, day.hours[0]['revision'])}. {error}",
+        "Airflow tries again every 5 minutes; it closes at "
+        f"{market_time.spoken(day.hours[0]['closes_at'])}.",
     )
 
 
@@ -137,12 +158,10 @@ def _send_until_held(home: Home, day: _Day) -> list[Upload]:
             day = day.again(home)
         if not day.hours or day.hours[0]["is_handed_over"]:
             return []
-        rows = build_rows(home, day.revision["fleet"], day.hours)
-        pairs = list(zip(day.hours, rows, strict=True))
-        # A changed base bid makes a validated revision pending again.
-        if all(uploads.is_validated(hour) and hour["sent_text"] == row.text for hour, row in pairs):
+        rows = build_rows(home, day.key[0], day.hours)
+        if uploads.is_held(day.hours, rows):
             return [Upload(**day.hours[0], rows=len(rows))] if has_acted else []
-        still_open = [row for hour, row in pairs if home.now() < hour["closes_at"]]
+        still_open = rows[sum(home.now() >= hour["closes_at"] for hour in day.hours) :]
         if is_last or not still_open:
             break
         has_acted, is_answered = True, uploads.send(home, day.hours[0], still_open)

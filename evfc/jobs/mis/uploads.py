@@ -1,14 +1,17 @@
 """One upload and its record. It is stored as unknown before it is sent, so that after a timeout,
 an error halfway or a crash it is plain that NYISO must be asked what it holds."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from datetime import date, datetime
 
 import pyarrow as pa
 
 from evfc import market_time
 from evfc.errors import InputError, ServerDownError
 from evfc.home import Home
+from evfc.jobs.mis.schedules import Key, key_of
 from evfc.jobs.mis.upload_file import regulation_of
 from evfc.sources.mis.client import Client
 from evfc.sources.mis.reply import ErrorReplyError
@@ -43,7 +46,7 @@ def send(home: Home, revision: Row, rows: Sequence[UploadRow]) -> bool:
     return True
 
 
-def in_doubt(home: Home, database: Database, fleet: str) -> list[Row]:
+def in_doubt(home: Home, database: Database, fleet: str | None) -> list[Row]:
     first_day = market_time.day_of(home.now()) - REACH_DAYS * market_time.DAY
     return database.rows("mis/in_doubt", fleet=fleet, first_day=first_day)
 
@@ -75,6 +78,21 @@ def _record(home: Home, upload: Row, verdicts: list[Verdict], failure: str | Non
             "mis/judge_upload", upload_id=upload["upload_id"], failure=failure, judged_at=home.now()
         )
         database.run("mis/mark_due", fleet=upload["fleet"], day=upload["day"])
+
+
+def open_hours(database: Database, fleet: str | None, now: datetime) -> dict[Key, list[Row]]:
+    """Of each standing live revision, with their last upload. The most urgent revision is first."""
+    days = {"first_day": market_time.day_of(now), "last_day": date.max}
+    revisions = defaultdict(list)
+    for hour in database.rows("mis/last_sent", fleet=fleet, **days, open_at=now):
+        revisions[key_of(hour)].append(hour)
+    return dict(revisions)
+
+
+def is_held(hours: Sequence[Row], rows: Sequence[UploadRow]) -> bool:
+    """Row for row, so that a changed base bid makes a validated revision pending again."""
+    pairs = zip(hours, rows, strict=True)
+    return all(is_validated(hour) and hour["sent_text"] == row.text for hour, row in pairs)
 
 
 def is_validated(hour: Row) -> bool:
