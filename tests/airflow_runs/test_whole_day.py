@@ -91,7 +91,12 @@ def test_a_day_goes_from_bid_to_a_settlement_on_real_schedules(tmp_path, monkeyp
 
     bid = json.loads((home.outbox("main") / f"{DAY}.json").read_text())
     offers = json.loads((home.outbox("main") / "offers" / f"{DAY}.json").read_text())
-    assert nyiso.kinds.count("GEN_BID") == 3
+    first_rows = [request["rows"][0].split(",") for request in nyiso.requests if request["rows"]]
+    assert [(row[3], row[1]) for row in first_rows] == [
+        *[("DAM", "05/30/2019 00:00")] * 2,
+        ("HAM", "05/29/2019 13:00"),
+        ("HAM", "05/30/2019 00:00"),
+    ]
     assert nyiso.held(PTID, "DAM", DAY) == [hour["bid_mw"] for hour in bid["hours"]]
     assert nyiso.held(PTID, "HAM", DAY) == [hour["offer_mw"] for hour in offers["hours"]]
     awards = [nyiso.award(PTID, hour) for hour in HOURS]
