@@ -12,10 +12,8 @@ WHERE
 UPDATE settlements
 SET checked_load_id = NULL
 WHERE (fleet, day) IN (
-    SELECT (new_downloads.fleet, new_downloads.day)
-    FROM new_downloads
-    LEFT JOIN downloads USING (fleet, market, day)
-    WHERE NOT new_downloads.has_rows AND coalesce(downloads.has_rows, TRUE)
+    SELECT (new_downloads.fleet, new_downloads.day) FROM new_downloads
+    WHERE NOT new_downloads.has_rows
 );
 
 DELETE FROM downloads

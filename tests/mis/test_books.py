@@ -21,7 +21,7 @@ from tests.mis.helpers import (
     save_download,
     schedule_row,
 )
-from tests.support.homes import evfc, query
+from tests.support.homes import query
 from tests.support.oracle import HOUR, cents, hours_of
 from tests.support.servers import Reply, serve
 from tests.support.world import rt_file
@@ -67,7 +67,7 @@ def test_with_no_revision_accepted_no_award_is_assumed_until_the_operator_says(h
     assert "No revision of the bid for 2019-05-30 was accepted" in day.warnings[0]
     assert reconcile_due(home, "main").days == []
 
-    assert "counts as handed over" in evfc(home, "mis", "confirm", DAY).stdout
+    assert "now counts as handed over" in confirm(home, "main", DAY).summary
     day = settled(home)
     assert day.da_revenue == sum(cents(0.5 * world.da[hour]) for hour in HOURS)
     assert not any("accepted" in warning for warning in day.warnings)
@@ -107,6 +107,7 @@ def test_a_webhook_counts_only_for_what_was_open_when_it_was_set(home, agent):
     assert (column(earlier, "award_mw"), column(later, "award_mw")) == ([0.5] * 24, [0] * 24)
 
 
+@pytest.mark.slow
 def test_each_hour_is_scheduled_at_the_last_offer_accepted_before_it_closed(home, agent):
     home = hooked(home, agent)
     put_bid(home, 0.5)
@@ -130,6 +131,7 @@ def test_each_hour_is_scheduled_at_the_last_offer_accepted_before_it_closed(home
     assert column(settled(home), "schedule_mw") == [0.4] * 11 + [0.1] + [0.2] * 12
 
 
+@pytest.mark.slow
 def test_a_partly_committed_upload_is_settled_hour_by_hour(client, nyiso):
     put_bid(client, 0.3)
     hand_over(client, "main")
@@ -140,6 +142,7 @@ def test_a_partly_committed_upload_is_settled_hour_by_hour(client, nyiso):
     assert (day.bid_revision, column(day, "award_mw")) == (1, [0.6] * 12 + [0.3] * 12)
 
 
+@pytest.mark.slow
 def test_a_client_that_only_downloads_assumes_the_bid_until_nyiso_shows_none(client):
     client = reopened(client, "submit = true", "")
     put_bid(client, 0.5)

@@ -20,7 +20,7 @@ from tests.mis.helpers import (
     schedule_row,
 )
 from tests.support.bidding_system import reply
-from tests.support.homes import evfc_json, new_york, query
+from tests.support.homes import new_york, query
 from tests.support.oracle import hours_of
 
 HOURS = hours_of(DAY)
@@ -48,8 +48,8 @@ def test_rows_go_to_fleets_by_ptid_and_others_are_counted(home):
     ]
     path = save_download(home, rows)
     path.write_bytes(path.read_text().encode("utf-16"))
-    report = evfc_json(home, "awards", "load", path)
-    assert (report["fleets"], report["rows"], report["skipped_rows"]) == (["main", "two"], 48, 24)
+    report = load_awards(home, None, path)
+    assert (report.fleets, report.rows, report.skipped_rows) == (["main", "two"], 48, 24)
     assert query(
         home, "SELECT fleet, min(award_mw), count(*) FROM awards GROUP BY 1 ORDER BY 1"
     ) == [

@@ -31,6 +31,7 @@ def with_two_more_fleets(home):
     return reopened(home, "[fleets.main]", f"{more}[fleets.main]")
 
 
+@pytest.mark.slow
 def test_an_outage_is_announced_in_time_and_caught_up(client, nyiso, world):
     put_bid(client, 0.5, price=10.0)
     put_offers(client, 0.4)
@@ -62,6 +63,7 @@ def test_an_outage_is_announced_in_time_and_caught_up(client, nyiso, world):
     assert asked(nyiso) == [("DAM", "06/07", str(PTID))]
 
 
+@pytest.mark.slow
 def test_one_download_serves_all_fleets_unless_it_would_be_cut_off(client, nyiso, monkeypatch):
     home = with_two_more_fleets(client)
     for fleet in ("main", "two"):
@@ -82,6 +84,20 @@ def test_one_download_serves_all_fleets_unless_it_would_be_cut_off(client, nyiso
     assert "Invalid generator" in failure
 
 
+@pytest.mark.slow
+def test_a_server_error_for_one_fleet_stops_no_other(client, nyiso, monkeypatch):
+    home = with_two_more_fleets(client)
+    put_bid(home, 0.5)
+    submit(home, "main")
+    home.now.set("2019-05-31 00:10")
+    nyiso.broken = (9, PTID + 1)
+    monkeypatch.setattr(fetch, "MOST_ROWS", 900)
+    fetched = fetch_schedules(home, day=DAY)
+    assert [(day.fleet, day.market) for day in fetched.days] == [("main", "DAM"), ("main", "RTD")]
+    (failure,) = fetched.failures
+    assert "fleet odd for 2019-05-30 and 1 more" in failure
+
+
 def test_a_wrong_login_is_not_tried_for_every_day_and_fleet(client, nyiso, monkeypatch):
     monkeypatch.setenv("EVFC_MIS_PASSWORD", "mistyped")
     (failure,) = fetch_schedules(with_two_more_fleets(client)).failures
@@ -94,6 +110,7 @@ def test_a_wrong_login_is_not_tried_for_every_day_and_fleet(client, nyiso, monke
         fetch_schedules(client)
 
 
+@pytest.mark.slow
 def test_a_bid_changed_at_nyiso_is_an_alert_but_one_on_its_way_is_not(client, nyiso):
     def differs(now):
         client.now.set(now)

@@ -1,10 +1,10 @@
 import json
-from datetime import date, timedelta
+from datetime import timedelta
 
 import pytest
 
 from evfc.errors import EvfcError, TransientError, UsageError
-from evfc.home import Home, wall_clock
+from evfc.home import wall_clock
 from evfc.jobs.delivery import hand_over, undelivered_fleets
 from evfc.jobs.mis.confirm import confirm
 from evfc.jobs.mis.fetch import fetch_schedules
@@ -23,9 +23,8 @@ from tests.mis.helpers import (
     put_offers,
     reopened,
 )
-from tests.support.bidding_system import PASSWORD
 from tests.support.certificates import Authority
-from tests.support.homes import evfc, evfc_json, query
+from tests.support.homes import query
 from tests.support.servers import Reply, serve
 
 
@@ -83,6 +82,7 @@ def test_offers_are_uploaded_for_their_open_hours_only(client, nyiso):
         ("reject", "14:00: VALIDATION FAILED: Above the limit.*only 23 of", ["GEN_BID"]),
     ],
 )
+@pytest.mark.slow
 def test_a_refusal_is_told_in_nyisos_words_and_tried_again(client, nyiso, fault, told, kinds):
     put_bid(client, 0.5)
     nyiso.faults = [fault]
@@ -113,6 +113,7 @@ def test_a_refusal_is_told_in_nyisos_words_and_tried_again(client, nyiso, fault,
         ("lose", ["GEN_BID", "GEN_SCH", "GEN_BID"]),
     ],
 )
+@pytest.mark.slow
 def test_with_no_answer_nyiso_is_asked_before_anything_is_sent_again(client, nyiso, fault, kinds):
     if fault == "hang":
         client = reopened(client, "[network]", "[network]\ntimeout_seconds = 2")
@@ -123,6 +124,7 @@ def test_with_no_answer_nyiso_is_asked_before_anything_is_sent_again(client, nyi
     assert nyiso.held(PTID, "DAM", DAY) == [0.5] * 24
 
 
+@pytest.mark.slow
 def test_a_lost_change_of_the_base_bid_is_not_mistaken_for_held(client, nyiso):
     put_bid(client, 0.5)
     submit(client, "main")
@@ -132,6 +134,7 @@ def test_a_lost_change_of_the_base_bid_is_not_mistaken_for_held(client, nyiso):
     assert {bid.fields[5] for bid in nyiso.bids.values()} == {"4.0"}
 
 
+@pytest.mark.slow
 def test_a_crash_after_sending_is_cleared_up_even_past_the_deadline(client, nyiso, monkeypatch):
     put_bid(client, 0.5)
     upload = Client.upload
@@ -170,6 +173,9 @@ def test_generated_data_never_goes_to_a_real_address(client, monkeypatch):
     for job in (lambda: submit_fleets(demo, ["main"]), lambda: fetch_schedules(demo)):
         with pytest.raises(UsageError, match="generated data"):
             job()
+    (client.root / "demo.json").unlink()
+    with pytest.raises(EvfcError, match="generated data"):
+        submit(demo, "main")
 
 
 def test_the_password_is_kept_out_of_errors_and_files(client, nyiso):
@@ -211,6 +217,7 @@ def test_an_error_text_is_read_whatever_its_status(client, nyiso):
     assert len(server.requests) == 1
 
 
+@pytest.mark.slow
 def test_both_ends_must_show_a_certificate(client, nyiso, authority, tmp_path, monkeypatch):
     put_bid(client, 0.5)
     stranger = Authority(tmp_path, "stranger")
@@ -229,6 +236,7 @@ def test_both_ends_must_show_a_certificate(client, nyiso, authority, tmp_path, m
     assert "certificate for NYISO expires" in problems_of(client)["mis_setup"].message
 
 
+@pytest.mark.slow
 def test_the_webhooks_and_the_upload_fail_apart(client, nyiso, monkeypatch):
     monkeypatch.setenv("EVFC_WEBHOOK_SECRET", "s")
     statuses = {"/bids": 400, "/offers": 200}
@@ -261,17 +269,28 @@ def test_the_watch_finishes_offers_that_were_cut_short_and_sees_an_edited_base_b
         assert undelivered_fleets(client, database) == {"main"}
 
 
-def test_the_command_uploads_every_fleet_that_it_can(client, nyiso, monkeypatch):
+@pytest.mark.slow
+def test_one_fleets_failure_stops_no_other(client):
     others = f'[fleets.lost]\n[fleets.two]\nptid = {PTID + 1}\nbase_bid = "two.txt"\n[fleets.main]'
-    home = Home.open(reopened(client, "[fleets.main]", others).root)
+    home = reopened(client, "[fleets.main]", others)
     (home.root / "two.txt").write_text(base_row(f1="EV POOL 2"))
-    day = date.today() + timedelta(days=3)
     for fleet in home.settings.fleets:
-        put_bid(home, 0.2, day, fleet=fleet)
-    nyiso.clock = wall_clock
-    result = evfc_json(home, "mis", "submit", expect=1)
-    assert [upload["fleet"] for upload in result["uploads"]] == ["two", "main"]
-    assert "Fleet lost has no ptid" in result["failures"][0]
-    assert PASSWORD not in json.dumps(result)
-    monkeypatch.setenv("EVFC_MIS__SUBMIT", "false")
-    assert "mis.submit = true" in evfc(home, "mis", "submit", expect=2).stderr
+        put_bid(home, 0.2, fleet=fleet)
+    result = submit_fleets(home, list(home.settings.fleets))
+    assert [upload.fleet for upload in result.uploads] == ["two", "main"]
+    assert "Fleet lost has no ptid" in result.failures[0]
+    assert "Fleet lost has no ptid" in problems_of(home, "lost")["base_bid"].message
+    with pytest.raises(UsageError, match=r"mis\.submit = true"):
+        submit_fleets(reopened(home, "submit = true", ""), ["main"])
+
+
+@pytest.mark.slow
+def test_a_round_waits_for_a_silent_server_only_once(client, nyiso):
+    client = reopened(client, "[network]", "[network]\ntimeout_seconds = 1\nattempts = 1")
+    put_bid(client, 0.5)
+    nyiso.faults, nyiso.rejected = ["hang"], {"05/30/2019 14:00": "Above the limit"}
+    hanging = set()
+    with pytest.raises(TransientError, match="no answer in 1 s"):
+        hand_over(client, "main", hanging)
+    assert hand_over(client, "main", hanging) == []
+    assert hanging == {"upload"}

@@ -9,7 +9,7 @@ from evfc.jobs.status import check_status
 from evfc.sources.mis.base_bid import read_base_bid
 from evfc.warehouse import Warehouse
 from tests.mis.helpers import DAY, PTID, base_row, problems_of, put_bid, put_offers, rows_of
-from tests.support.homes import evfc, new_york
+from tests.support.homes import new_york
 
 CLOCK_HOURS = [f"{hour:02}:00" for hour in range(24)]
 HEADER = "BID_TYPE=GEN_BID&\r\nUSERID=me&\r\nPASSWORD=in,the,file&\r\nDATA_ROWS={}&\r\n"
@@ -49,18 +49,17 @@ def test_days_of_23_and_25_hours_keep_every_base_field(home, day, labels, expira
             assert text == base_row(f2=start, f3="1", f4=market, f6=limit, f46="0.10", **own)
 
 
-def test_the_command_prints_the_login_and_the_dashboards_file_has_none(home, monkeypatch):
+def test_the_file_has_the_login_and_the_dashboards_file_has_none(home, monkeypatch):
     monkeypatch.setenv("EVFC_MIS_USER", "me")
     monkeypatch.setenv("EVFC_MIS_PASSWORD", "hunter2")
     (home.root / "base.txt").write_text(HEADER.format(1) + base_row(f1='" EV POOL"'))
     put_bid(home, 0.3)
-    printed = evfc(home, "mis", "file", DAY)
-    assert printed.stdout.splitlines()[1:3] == ["USERID=me&", "PASSWORD=hunter2&"]
-    assert "deadline has passed" in printed.stderr
-    assert {row[0] for row in rows_of(printed.stdout)} == {str(PTID)}
+    printed = upload_file(home, "main", DAY).text
+    assert printed.splitlines()[1:3] == ["USERID=me&", "PASSWORD=hunter2&"]
+    assert {row[0] for row in rows_of(printed)} == {str(PTID)}
     with Warehouse(home).read() as database:
         plain = upload_file_without_login(home, database, "main", DAY)
-    assert plain.text == printed.stdout.replace("hunter2", "").replace("=me&", "=&")
+    assert plain.text == printed.replace("hunter2", "").replace("=me&", "=&")
     assert base_bids_to_back_up(home) == {"base.txt": base_row(f1='" EV POOL"').encode() + b"\n"}
 
     monkeypatch.setenv("EVFC_MIS_PASSWORD", "two&lines")

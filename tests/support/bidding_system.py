@@ -92,6 +92,8 @@ class BiddingSystem:
     # Why the rows with these starts fail validation.
     rejected: dict = field(default_factory=dict)
     is_down: bool = False
+    # A download of one of these PTIDs ends in a server error.
+    broken: tuple = ()
     batch: int = 250
     most_rows: int = 50_000
     # The share of its offer that an interval is scheduled at.
@@ -129,6 +131,8 @@ class BiddingSystem:
         try:
             if (header.get("USERID"), header.get("PASSWORD")) != (USER, PASSWORD):
                 raise RefusalError("UPD-10001 ERROR: Invalid user id or password")
+            if header.get("GENERATOR") in map(str, self.broken):
+                return 500, "Internal error"
             if "BID_TYPE" not in header:
                 return 200, self._download(header, lines[count:])
             if fault == "error":

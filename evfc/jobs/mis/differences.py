@@ -13,6 +13,8 @@ def differences(
     home: Home, database: Database, fleet: str | None, first_day: date, last_day: date
 ) -> dict[tuple[str, str, date], str]:
     """A sentence for each fleet, market and day that differs."""
+    if not database.rows("mis/downloaded", fleet=fleet, first_day=first_day):
+        return {}
     days = defaultdict(list)
     for hour in database.rows(
         "mis/differences",

@@ -6,7 +6,7 @@ from datetime import date
 import filelock
 
 from evfc import market_time
-from evfc.errors import InputError, ServerDownError, UsageError
+from evfc.errors import EvfcError, InputError, ServerDownError, UsageError
 from evfc.home import Home
 from evfc.jobs.mis import ledger, routes, schedules
 from evfc.publish.mis import SCHEDULE_NAMES, Fetched, StoredDay
@@ -83,8 +83,9 @@ class _Run:
         try:
             text = self.client.download(market, day, ptid)
             download = read_download("NYISO's reply", text)
-        except InputError as error:
-            self._require_login()
+        except (InputError, ServerDownError) as error:
+            if isinstance(error, ServerDownError) or not self.is_login_good:
+                self._probe()
             # NYISO may count its ten days so that the oldest has just gone.
             is_oldest = day == ledger.first_day_in_reach(seen_at)
             if ptid and not (is_oldest and isinstance(error, ErrorReplyError)):
@@ -103,12 +104,12 @@ class _Run:
             self.warnings += warnings
         return True
 
-    def _require_login(self) -> None:
-        """If the plainest request is refused too, going on would only lock the account."""
-        if not self.is_login_good:
-            text = self.client.download("DAM", market_time.day_of(self.home.now()), None)
-            read_reply("NYISO's reply", text, least_fields=0)
-            self.is_login_good = True
+    def _probe(self) -> None:
+        """Raises if the plainest request fails too. The fault is then not one fleet's or day's, and
+        going on would only waste the hour or lock the account."""
+        text = self.client.download("DAM", market_time.day_of(self.home.now()), None)
+        read_reply("NYISO's reply", text, least_fields=0)
+        self.is_login_good = True
 
     def _days(
         self, download: Download, fleets: list[str], market: str, day: date
@@ -123,7 +124,7 @@ class _Run:
             days[fleet, market, day] = found.get((fleet, market, day), [])
         return days
 
-    def _fail(self, error: InputError, fleet: str, market: str, day: date) -> None:
+    def _fail(self, error: EvfcError, fleet: str, market: str, day: date) -> None:
         what = f"{SCHEDULE_NAMES[market]} of fleet {fleet} for {day}"
         self.failures.setdefault(str(error), []).append(what)
 

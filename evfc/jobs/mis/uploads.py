@@ -8,8 +8,8 @@ from datetime import date, datetime
 
 import pyarrow as pa
 
-from evfc import market_time
-from evfc.errors import InputError, ServerDownError
+from evfc import market_time, net
+from evfc.errors import InputError, ServerDownError, UsageError
 from evfc.home import Home
 from evfc.jobs.mis.schedules import Key, key_of
 from evfc.jobs.mis.upload_file import regulation_of
@@ -32,6 +32,11 @@ def _client(home: Home) -> Client:
 def send(home: Home, revision: Row, rows: Sequence[UploadRow]) -> bool:
     """Whether there was an answer, good or bad."""
     client, ptid = _client(home), home.settings.fleets[revision["fleet"]].ptid or 0
+    if revision["is_generated"] and not net.is_loopback(client.url):
+        raise UsageError(
+            "It was made from generated data, which never goes to a real address.",
+            "Make a home for real data with `evfc --home DIR init`.",
+        )
     hours = pa.Table.from_pylist([asdict(row) for row in rows])
     with Warehouse(home).write() as database, database.given(new_upload_hours=hours):
         upload = database.row("mis/add_upload", **revision | {"sent_at": home.now()}, ptid=ptid)

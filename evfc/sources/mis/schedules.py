@@ -18,10 +18,10 @@ _USUAL_INTERVAL = timedelta(minutes=5)
 
 _FIELDS = 63
 _SCHEDULE_MW, _STATUS, _MESSAGE, _ADVISORY = 55, 61, 62, 63
-_ACCEPTED, _REJECTED, _ADVISED = "BID ACCEPTED", "BID REJECTED", "ADVISORY ACCEPTED"
+_ACCEPTED, REJECTED, _ADVISED = "BID ACCEPTED", "BID REJECTED", "ADVISORY ACCEPTED"
 _NOT_EVALUATED = ("VALIDATION PASSED", "EVALUATING")
 STATUSES_OF_VALID_BIDS = frozenset(
-    {*_NOT_EVALUATED, _ACCEPTED, _REJECTED, _ADVISED, "MODIFIED", "CONDITIONALLY ACCEPTED"}
+    {*_NOT_EVALUATED, _ACCEPTED, REJECTED, _ADVISED, "MODIFIED", "CONDITIONALLY ACCEPTED"}
 )
 
 
@@ -97,7 +97,7 @@ def _schedule(row: ReplyRow, starts_at: datetime, ends_at: datetime) -> Schedule
     mw = row.number(_SCHEDULE_MW, "scheduled regulation MW")
     if flag == "Y" or status in (_ADVISED, VALIDATION_FAILED, *_NOT_EVALUATED):
         mw = None
-    elif mw is None and (status == _REJECTED or (status == _ACCEPTED and not offer_mw)):
+    elif mw is None and (status == REJECTED or (status == _ACCEPTED and not offer_mw)):
         mw = 0.0
     message = shortened(row.text(_MESSAGE))
     return Schedule(

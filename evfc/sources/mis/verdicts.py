@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Literal
 
 from evfc.sources.mis.reply import ReplyRow, read_reply, shortened
-from evfc.sources.mis.schedules import STATUSES_OF_VALID_BIDS, Schedule
+from evfc.sources.mis.schedules import REJECTED, STATUSES_OF_VALID_BIDS, Schedule
 from evfc.sources.mis.template import BidMarket
 from evfc.sources.mis.upload import Regulation
 
@@ -41,7 +41,8 @@ def _by_answer(sent: Regulation, answer: ReplyRow | None) -> Verdict:
         return Verdict(sent.hour_start, "unknown", "NYISO's reply has no row for it")
     status = answer.text(_STATUS).upper()
     message = _message(status or "No status", answer.text(_MESSAGE))
-    if status not in STATUSES_OF_VALID_BIDS:
+    # In a download that status is a result. A bid that is still open has had no auction to lose.
+    if status not in STATUSES_OF_VALID_BIDS or status == REJECTED:
         return Verdict(sent.hour_start, "refused", message)
     if not _is_same(sent, answer.regulation):
         mw, capacity_price, movement_price = (figure or 0 for figure in answer.regulation)
