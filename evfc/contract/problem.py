@@ -7,10 +7,11 @@ import numpy as np
 
 from evfc.contract import risk
 from evfc.contract.risk import Array
-from evfc.contract.steps import to_market_steps
+from evfc.contract.steps import to_market_steps, with_near_step
 from evfc.settings import FleetSettings, MarketSettings, StrategySettings
 from evfc.settings.market import Direction
 
+_OFFER_QUANTILE = 0.8
 # These have no effect under the paper's settlement.
 _NYISO_SETTINGS = {
     *("settlement", "movement_ratio", "performance_charge"),
@@ -194,15 +195,16 @@ def capacity_limit(scenarios: Scenarios, terms: Terms) -> Array:
     if terms.is_fixed:
         return risk.tail_mean(scenarios.capacity_mw, scenarios.weight, 1 - terms.gammas(scenarios))
     cap_mw = risk.quantile(scenarios.capacity_mw, scenarios.weight, terms.strategy.cap_quantile)
-    return within_offers(cap_mw, scenarios, terms)
+    if scenarios.offer_mw is None:
+        return cap_mw
+    return within_offers(with_near_step(cap_mw, terms.market), scenarios)
 
 
-def within_offers(bid_mw: Array, scenarios: Scenarios, terms: Terms) -> Array:
-    """Under NYISO's settlement, no more than the real-time offer is as likely as not to cover.
+def within_offers(bid_mw: Array, scenarios: Scenarios) -> Array:
+    """Under NYISO's settlement, to sell more than real time will offer is to plan on buying back.
 
-    To sell more would be to plan on buying it back.
+    A `history` offer is known. A `live` one follows the cars, and must reach the bid often enough.
     """
     if scenarios.offer_mw is None:
         return bid_mw
-    share = min(terms.strategy.cap_quantile, 0.5)
-    return np.minimum(bid_mw, risk.quantile(scenarios.offer_mw, scenarios.weight, share))
+    return np.minimum(bid_mw, risk.quantile(scenarios.offer_mw, scenarios.weight, _OFFER_QUANTILE))

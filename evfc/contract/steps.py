@@ -9,6 +9,7 @@ from evfc.settings import MarketSettings
 
 # A milliwatt: far below anything that can be bid, and far above floating-point noise.
 DECIMALS = 9
+_NEAR_ENOUGH = 0.125
 
 
 def to_market_steps(bid_mw: Array, market: MarketSettings) -> Array:
@@ -17,6 +18,13 @@ def to_market_steps(bid_mw: Array, market: MarketSettings) -> Array:
     # 0.3 / 0.1 is just under 3.
     stepped: Array = (np.floor((bid_mw + 1e-12) / step) * step).round(DECIMALS)
     return np.where(stepped >= market.min_mw, stepped, 0.0)
+
+
+def with_near_step(expected_mw: Array, market: MarketSettings) -> Array:
+    """Raised to the next step where it all but reaches that: 0.39 MW is better sold as 0.4 than as
+    0.3. Only what is calibrated to the performance floor after rounding may use this."""
+    stretch_mw = np.minimum(market.step_mw / 2, _NEAR_ENOUGH * expected_mw)
+    return np.maximum(expected_mw, to_market_steps(expected_mw + stretch_mw, market))
 
 
 def smallest_bid_mw(market: MarketSettings) -> float:

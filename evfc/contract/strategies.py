@@ -54,7 +54,7 @@ def cpc(scenarios: Scenarios, terms: Terms) -> Proposal:
         deviation = np.sqrt(scenarios.weight @ (scenarios.capacity_mw - bid_mw) ** 2)
         margin = np.array([NormalDist().inv_cdf(gamma) for gamma in terms.gammas(scenarios)])
         bid_mw = (bid_mw - margin * deviation).clip(min=0)
-    bid_mw = within_offers(bid_mw, scenarios, terms)
+    bid_mw = within_offers(bid_mw, scenarios)
     return Proposal(bid_mw, np.zeros_like(bid_mw), bid_mw)
 
 

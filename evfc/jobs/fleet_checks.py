@@ -7,9 +7,9 @@ from evfc import market_time
 from evfc.home import Home
 from evfc.jobs.coverage import coverage_warnings
 from evfc.jobs.lookback import Lookback
-from evfc.jobs.mis import checks as mis_checks
 from evfc.jobs.offers import checks as offer_checks
 from evfc.jobs.sessions.places import REFUSED_FOLDER, tray_of
+from evfc.jobs.sites import checks as site_checks
 from evfc.publish.status import FleetStatus, LatestBid, Problem
 from evfc.settings import NETWORK
 from evfc.warehouse import Database, Row
@@ -43,7 +43,7 @@ def check_fleet(
         problems += missing_bid(fleet, now, live[0]["day"] if live else None, warn_minutes)
     problems += _delivery_problems(home, database, fleet)
     problems += offer_checks.problems(home, database, fleet)
-    problems += mis_checks.problems(home, database, fleet)
+    problems += site_checks.problems(home, database, fleet)
     problems += refused_exports(home, fleet)
     status = FleetStatus(
         fleet=fleet,

@@ -13,6 +13,7 @@ from evfc.jobs import alerts, liveness
 from evfc.jobs.batches import explained, in_batches, read_each
 from evfc.jobs.fleet_checks import check_fleet, missing_bid, refused_exports
 from evfc.jobs.lookback import Lookback
+from evfc.jobs.mis import checks as mis_checks
 from evfc.publish.status import FleetStatus, Problem, Status
 from evfc.settings import NETWORK
 from evfc.warehouse import Warehouse
@@ -42,6 +43,8 @@ def check_status(home: Home, *, only: str | None = None, is_inside_airflow: bool
                 )
                 fleets.append(fleet)
                 problems += its_problems
+        with warehouse.read() as database:
+            problems += mis_checks.problems_of_fleets(home, database, names)
         problems += refused_exports(home, NETWORK)
     except EvfcError as error:
         fleets = []

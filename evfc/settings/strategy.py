@@ -27,7 +27,8 @@ class StrategySettings(Section):
     gamma_down: float | None = Field(None, gt=0, lt=1, examples=[0.95])
     """Overrides gamma for regulation down of a split product."""
     cap_quantile: float = Field(0.5, gt=0, le=1)
-    """An adjustable bid never exceeds this quantile of the hour's scenario capacity."""
+    """An adjustable bid is capped at this quantile of the hour's scenario capacity, and under
+    settlement "nyiso" also by the real-time offer that it expects."""
     performance_floor: float = Field(0.95, gt=0, le=1)
     """Real-time offers are sized so that this share of the scheduled MW turns out to be there."""
     real_time_offers: bool = True

@@ -25,8 +25,7 @@ SELECT
     schedule_mw,
     rt_movement_price,
     -- The paper takes capacity for the schedule.
-    if(award_mw - coalesce(schedule_mw, capacity_mw) > 1e-9, award_mw - coalesce(schedule_mw, capacity_mw), 0)
-        AS bought_back_mw,
+    if($settlement = 'nyiso', greatest(award_mw - schedule_mw, 0), shortfall_mw) AS bought_back_mw,
     (
         greatest(da_price, rt_price)
         + if($settlement = 'nyiso', $movement_ratio * coalesce(rt_movement_price, 0), 0)

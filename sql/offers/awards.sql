@@ -42,6 +42,7 @@ SELECT
         WHEN bid.offer_price > prices.da_price OR coalesce(bid.bid_mw, 0) = 0 THEN 0
     END AS award_mw
 FROM hours
-LEFT JOIN real_awards ON hours.fleet = real_awards.fleet AND hours.hour_start = real_awards.hour_start
+LEFT JOIN real_awards
+    ON hours.fleet = real_awards.fleet AND hours.hour_start = real_awards.hour_start
 LEFT JOIN bid ON hours.fleet = bid.fleet AND hours.hour_start = bid.hour_start
 LEFT JOIN prices ON hours.hour_start = prices.hour_start;

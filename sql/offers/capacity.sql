@@ -2,9 +2,9 @@
 -- Needs capacity_hours. Hours are matched as in sql/scenarios/assemble.sql.
 WITH hours AS (
     SELECT
-        clock,
+        unnest(range($first_day::TIMESTAMP, ($last_day::DATE + 1)::TIMESTAMP, INTERVAL 1 HOUR))
+            AS clock,
         timezone('America/New_York', clock) AS hour_start
-    FROM range($first_day::TIMESTAMP, ($last_day::DATE + 1)::TIMESTAMP, INTERVAL 1 HOUR) AS t (clock)
 )
 
 SELECT

@@ -1,4 +1,4 @@
--- One row: whether the fleet has made live offers since $since, and its standing one for $hour_start.
+-- One row: whether the fleet has made live offers since $since, and the one for $hour_start.
 SELECT
     count(*) > 0 AS has_offered,
     max(hours.offer_mw) AS offer_mw

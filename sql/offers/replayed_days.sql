@@ -14,5 +14,7 @@ WHERE
     )
     AND NOT EXISTS (
         SELECT 1 FROM fleet_loads($fleet) AS loads
-        WHERE loads.load_id > replays.checked_load_id AND loads.span_start < day_start(replays.day + 1)
+        WHERE
+            loads.load_id > replays.checked_load_id
+            AND loads.span_start < day_start(replays.day + 1)
     );

@@ -1,4 +1,4 @@
--- One row for each revision of $fleets whose publishing was cut short and that nothing has replaced.
+-- One row for each revision of $fleets whose publishing was cut short and that is the latest.
 SELECT
     offer_id,
     fleet,

@@ -36,13 +36,22 @@ still_plugged_in AS (
     WHERE plug_in > $known_by::TIMESTAMPTZ - INTERVAL 168 HOUR
 ),
 
+-- A feed that shows no car at all may be an export of ended sessions only.
+live_feed AS (
+    SELECT min(reported_at) AS reported_at
+    FROM fleet_feeds($fleet)
+    HAVING
+        min(reported_at) - INTERVAL 1 HOUR
+        <= (SELECT max(running.seen_at) FROM fleet_open_sessions($fleet, NULL) AS running)
+),
+
 -- Every car of an hour that ended by then has left and been exported: the feed says so, or the
 -- exports reach past it by longer than nearly any car has lately stayed.
 accounted_for AS (
     SELECT
         greatest(
             max(unplug) - to_seconds(quantile_disc(epoch(unplug) - epoch(plug_in), 0.999)),
-            (SELECT min(feeds.reported_at) FROM fleet_feeds($fleet) AS feeds)
+            (SELECT live_feed.reported_at FROM live_feed)
         ) AS until
     FROM fleet_sessions($fleet, NULL)
     WHERE

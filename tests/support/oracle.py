@@ -116,3 +116,19 @@ def settle_hour(award, da, rt, mw, *, contract="adjustable", share=0.8, capacity
     shared = float(da_revenue + balancing) if capacity_price is None else capacity_price * mw
     payout = cents(share * shared)
     return da_revenue, balancing, payout, da_revenue + balancing - payout
+
+
+def nyiso_gross(award, schedule, mw, da, rt, movement_price, ratio=8.0):
+    """Day-ahead revenue, balancing, movement and the performance charge, unrounded."""
+    index = min(1, mw / schedule) if schedule else 1
+    at_stake = max(schedule - award, 0) * rt + min(schedule, award) * max(da, rt)
+    movement = ratio * movement_price * schedule * index
+    return da * award, rt * (schedule - award), movement, 1.1 * (1 - index) * at_stake
+
+
+def settle_nyiso_hour(*figures, ratio=8.0, share=0.8):
+    """Those four lines, the payout and the net, in cents."""
+    da_revenue, balancing, movement, charge = map(cents, nyiso_gross(*figures, ratio))
+    gross = da_revenue + balancing + movement - charge
+    payout = cents(share * float(gross))
+    return da_revenue, balancing, movement, charge, payout, gross - payout

@@ -7,7 +7,7 @@ import numpy as np
 from evfc.contract.problem import Terms
 from evfc.contract.real_time.like_days import Index, LikeDays
 from evfc.contract.risk import Array
-from evfc.contract.steps import DECIMALS, smallest_bid_mw, to_market_steps
+from evfc.contract.steps import DECIMALS, smallest_bid_mw, to_market_steps, with_near_step
 from evfc.settings import MarketSettings
 
 # Fewer days with an offer than this show nothing about a rule.
@@ -15,7 +15,6 @@ _CHECKS_NEEDED = 3
 # In spreads. A margin below zero only wins back what rounding down takes: see _less_margin.
 _MARGINS = np.linspace(-1.5, 6, 31)
 _FINE_STEPS = 10
-_NEAR_ENOUGH = 0.05
 # Standard errors added to the share that was missed. A short record earns less trust.
 _CAUTION, _EARLY_CAUTION, _DAYS_TRUSTED = 0.5, 1.0, 28
 # A rule that keeps less of the capacity than this offers only in the few hours that look steadiest
@@ -88,11 +87,9 @@ def _if_worthwhile(
 
 
 def _less_margin(forecast_mw: Array, root_margin: Array, market: MarketSettings) -> Array:
-    """The floor is no licence to oversell: an offer passes the forecast only to reach a step that
-    the forecast all but reaches."""
+    """The floor is no licence to oversell: an offer passes the forecast only to a near step."""
     wanted = (np.sqrt(forecast_mw) - root_margin).clip(min=0) ** 2
-    most = forecast_mw + np.minimum(market.step_mw / 2, _NEAR_ENOUGH * forecast_mw)
-    capped: Array = np.minimum(wanted, most).round(DECIMALS + 3)
+    capped: Array = np.minimum(wanted, with_near_step(forecast_mw, market)).round(DECIMALS + 3)
     return capped
 
 

@@ -130,17 +130,16 @@ def _size(
     by_lead: dict[timedelta | None, list[datetime]] = defaultdict(list)
     for hour in hours:
         by_lead[counter.leads.get(hour)].append(hour)
-    if standing := by_lead.pop(None, []):
-        sizing.hours += [_from_history(basis, terms, history, hour) for hour in standing]
-        sizing.warnings += _why_nothing(history, terms, "history")
     for lead, its_hours in by_lead.items():
-        assert lead is not None
+        if lead is None:
+            sizing.hours += [_from_history(basis, terms, history, hour) for hour in its_hours]
+            sizing.warnings += _refusal(history, "history")
+            continue
         readings = counter.readings(basis, lead)
         cars = readings.before(np.array([int(hour.timestamp()) for hour in its_hours]), lead)
         past_cars = readings.before(basis.hour_seconds, lead)
         live = from_cars(basis.like_days, terms, clock_hours(its_hours), past_cars, cars)
-        if live.refusal:
-            sizing.warnings += _why_nothing(live, terms, "live")
+        sizing.warnings += _refusal(live, "live")
         for n, hour in enumerate(its_hours):
             line = _line(terms, live, n, hour, "live", hour - lead, int(cars[n].sum()))
             if live.looks_frozen is not None and live.looks_frozen[n]:
@@ -149,8 +148,8 @@ def _size(
                 line = min(usual, line, key=lambda each: each.offer_mw)
                 line = line.model_copy(update={"method": "history"})
             sizing.hours.append(line)
-        if not standing and not history.refusal and not any(line.offer_mw for line in sizing.hours):
-            sizing.warnings += _why_nothing(history, terms, "live")
+    if not history.refusal and not any(line.offer_mw for line in sizing.hours):
+        sizing.warnings += _too_small(history, terms)
 
 
 def _from_history(basis: Basis, terms: Terms, history: Sized, hour: datetime) -> OfferHour:
@@ -187,12 +186,14 @@ def _line(
     )
 
 
-def _why_nothing(sized: Sized, terms: Terms, method: Method) -> list[str]:
-    if sized.refusal:
-        return [f"The {method} offers are zero: {sized.refusal}"]
-    best_mw = float(sized.wanted_mw.max())
-    if to_market_steps(sized.wanted_mw, terms.market).any():
+def _refusal(sized: Sized, method: Method) -> list[str]:
+    return [f"The {method} offers are zero: {sized.refusal}"] if sized.refusal else []
+
+
+def _too_small(whole_day: Sized, terms: Terms) -> list[str]:
+    if to_market_steps(whole_day.wanted_mw, terms.market).any():
         return []
+    best_mw = float(whole_day.wanted_mw.max())
     if best_mw < 10.0**-DECIMALS:
         return ["The offers are zero: the fleet has no capacity on such days."]
     return [f"The offers are zero: {how_much_too_small(best_mw, terms.market)}"]
