@@ -32,8 +32,10 @@ _BRACKETS = re.compile(r"\s*[(\[]([^)\]]*)[)\]]\s*$")
 # What may follow a heading in brackets, besides a zone: dollars, a date's format or "optional".
 _HARMLESS = re.compile(r"(usd)?(per)?(mwh?)?|[dmy]{6,8}|optional")
 _TOTAL = re.compile(rf"(?i){TOTAL_WORDS}( [km]w| \(.*\))?:?")
+_UNITS = re.compile(r"(?i)[(\[]?(\$|usd|(\$/|usd/)?mwh?)[)\]]?")
 _FOOTNOTE = re.compile(
-    r"(?i)#|(generated|exported|printed|created|source|notes?|page|end of)\b|\d+ (rows|records)\b"
+    r"(?i)#|```|(generated|exported|printed|created|source|notes?|page|end of)\b"
+    r"|\d+ (rows|records)\b"
 )
 
 RecordT = TypeVar("RecordT", bound=BaseModel)
@@ -168,11 +170,12 @@ def _validate(row: Mapping[str, Any], layout: type[RecordT]) -> RecordT | str:
 
 
 def _is_filler(cells: Sequence[str], header: Sequence[str]) -> bool:
-    """A blank row, a total, a closing note or the header again. Asked only of rows that fail."""
+    """A blank row, a total, a note, units or the header again. Asked only of rows that fail."""
     filled = [cell.strip() for cell in cells if cell.strip()]
     return (
         not filled
         or _TOTAL.fullmatch(filled[0]) is not None
         or (len(filled) == 1 and _FOOTNOTE.match(filled[0]) is not None)
+        or all(_UNITS.fullmatch(cell) for cell in filled)
         or list(map(squash, cells)) == list(map(squash, header))
     )

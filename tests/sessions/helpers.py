@@ -2,14 +2,39 @@
 
 import io
 import itertools
+import random
+from dataclasses import dataclass
+from datetime import datetime, timedelta
 
 import openpyxl
+import pyarrow.parquet as pq
 
 from evfc.jobs.sessions import load_sessions
-from tests.support.homes import Clock, make_home, query
+from evfc.sources.sessions.options import Options
+from evfc.sources.sessions.reader import read_exports
+from tests.support.homes import Clock, make_home, new_york, query
 
 OWN = "session_id,charger_id,port,plug_in,unplug,energy_kwh"
 _numbers = itertools.count()
+
+
+@dataclass
+class Visit:
+    n: int
+    charger: str
+    start: datetime
+    end: datetime
+    kwh: float
+    first: float
+    last: float
+
+    @property
+    def values(self):
+        return self.start, self.end, self.kwh
+
+    @property
+    def minutes(self):
+        return round((self.end - self.start).total_seconds() / 60, 2)
 
 
 def fresh_home(folder, settings=""):
@@ -65,3 +90,44 @@ def cdr(name, start, end, kwh, evse="E1", **more):
         "last_updated": end,
         **more,
     }
+
+
+def read(folder, *lines, timezone="UTC", **options):
+    """The reader alone, which is much quicker than a load: the export, and its rows by line."""
+    path = folder / f"export{next(_numbers)}"
+    path.write_text("\n".join(lines) + "\n")
+    given = Options(new_york("2024-12-01"), timezone, **options)
+    (export,) = read_exports(path, "export", given, folder)
+    rows = [row for file in (export.ended_file, export.other_file) for row in _staged(file)]
+    return export, sorted(rows, key=lambda row: row["line"])
+
+
+def _staged(file):
+    return pq.ParquetFile(file).read().to_pylist()
+
+
+def visits(count=24, chargers=4):
+    """Generated sessions in May 2024 that never overlap on a charger, with its meter's readings."""
+    draw = random.Random(7)
+    free = [datetime(2024, 5, 13)] * chargers
+    meters = [round(draw.uniform(1100, 5000), 3) for _ in range(chargers)]
+    for n in range(count):
+        at = n % chargers
+        start = free[at] + timedelta(seconds=draw.randrange(7200, 50000))
+        free[at] = start + timedelta(seconds=draw.randrange(6 * 3600, 13 * 3600))
+        kwh = round(draw.uniform(4, 35), 3)
+        first, meters[at] = meters[at], round(meters[at] + kwh, 3)
+        yield Visit(n, f"C{at}", start, free[at], kwh, first, meters[at])
+
+
+def values(rows):
+    """Of the usable rows, as `Visit.values` gives them."""
+    return [
+        (*(row[end].replace(tzinfo=None) for end in ("plug_in", "unplug")), row["energy_kwh"])
+        for row in rows
+        if "state" not in row
+    ]
+
+
+def reasons(rows):
+    return {row["line"]: row["reason"] for row in rows if row.get("reason")}

@@ -89,8 +89,7 @@ def choose_duration(
     column = min(filter(fits, ranks), key=ranks.__getitem__, default=None)
     if column is None:
         if (column := chooser.insisted("duration")) is not None:
-            next_step = "Name a column of lengths, such as 8:30:00, 8h 30m or 510."
-            raise chooser.misfit(column, "the duration", "is not a length of time", next_step)
+            raise not_a_duration(chooser, column)
         return None
     duration = duration_of(chooser, column)
     numbers = parse_numbers(sample.text(column), duration.mark)
@@ -106,6 +105,11 @@ def choose_duration(
             f"Add it, as in {flag('duration', f'{name}:minutes')} ({', '.join(SECONDS_IN)}).",
         )
     return Duration(column, duration.mark, unit)
+
+
+def not_a_duration(chooser: Chooser, column: int) -> InputError:
+    next_step = "Name a column of lengths, such as 8:30:00, 8h 30m or 510."
+    return chooser.misfit(column, "the duration", "is not a length of time", next_step)
 
 
 def duration_of(chooser: Chooser, column: int, unit: str | None = None) -> Duration:

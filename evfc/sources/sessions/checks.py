@@ -66,7 +66,9 @@ def _staged(block: Block, rows: Rows) -> pa.Table:
         "energy_kwh": pa.array(rows.kwh + 0.0, from_pandas=True),
         "charger_kw": pa.array(rows.rated_kw, mask=~(rows.rated_kw > 0)),
         "meter_start": pa.array(rows.meter_start, from_pandas=True),
-        "record_id": pc.coalesce(names["cancels"], names["record_id"]),
+        "record_id": pc.coalesce(names["cancels"], names["record_id"])
+        if rows.is_credit.any()
+        else names["record_id"],
         "updated_at": _instants(_updated_at(block, rows.layout)),
         "chain_start": _instants(rows.chain_start),
     }

@@ -18,30 +18,39 @@ _OWN_NAMES = {
     **{squash(name): name for name in ("plug_in", "unplug", "session_id", "site", "charger_id")},
     **{"chargerkw": "charger_kw", "energykwh": "energy", "energywh": "energy"},
 }
+_WORD = re.compile(r"[^\W\d_]\W*[^\W\d_]")
 # What else an export counts in kWh: money, the battery, a wish, a part of the energy or a sum.
 _OTHER_ENERGY = re.compile(
-    r"(?i)\b(per|pro|min|pv|soc|fee|rate)\b|pri[cx]|preis|precio|cost|kost|\bco[uû]t|tarif"
+    r"(?i)\b(per|pro) (?!session|charg|lade)|\b(min|pv|soc|fee|rate)\b"
+    r"|pri[cx]|preis|precio|cost|kost|\bco[uû]t|tarif"
     r"|batt|akku|[ck]apa[cz]|remain|request|need|target|limit|\bmax|\bavg|average|\bmean"
     r"|solar|green|renew|peak|night|loss|dischar|export|return|saved|free|standby|idle"
     r"|lifetime|cumul|year|month|daily"
 )
 # A price, a share, or a value such as "9 kWh" in a row that is no header.
 _NO_ENERGY_COLUMN = re.compile(r"(?i)[%€£¥$¢]|[/\d]\s*[km]?wh|wh\s*/|v2g")
+# "In" and "out" are too common to be known words, and a "Timeout" is no time out.
+_PHRASES = {
+    **dict.fromkeys(("in", "time in", "in time", "date in", "in date"), "plug_in"),
+    **dict.fromkeys(("out", "time out", "out time", "date out", "out date", "left at"), "unplug"),
+}
 _EXACT = {
     squash(ocpi.CREDIT_COLUMN): "cancels",
     squash(ocpi.RECORD_COLUMN): "record_id",
     squash("ocpi_site"): "location",
-    # "In" and "out" are too common to be known words.
-    **dict.fromkeys(("timein", "intime", "datein", "indate"), "plug_in"),
-    **dict.fromkeys(("timeout", "outtime", "dateout", "outdate"), "unplug"),
 }
 
 
 @lru_cache(maxsize=2**14)
 def meanings(name: str) -> dict[str, int]:
     """The fields that a name could stand for, each with its rank."""
+    # The search for the header asks this of hundreds of rows of values.
+    if not _WORD.search(name):
+        return {}
     if squash(name) in _EXACT:
-        return {_EXACT[squash(name)]: SESSION_TIME}
+        return {_EXACT[squash(name)]: 0}
+    if field := _PHRASES.get(" ".join(split_words(name[:100])).lower()):
+        return {field: SESSION_TIME}
     words = set(concepts(name))
     found = {
         **_moment(words, "plug_in", "start", {"plug_in", "connect"}),

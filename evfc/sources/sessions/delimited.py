@@ -9,6 +9,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -39,17 +40,25 @@ def delimited_table(path: Path, part: str, score: HeaderScore) -> Table:
                 best = (rank, separator, cells, start, start + length)
     _, separator, header, header_start, header_end = best
 
-    def blocks() -> Iterator[Block]:
+    def split(skips: int = 0) -> Iterator[Block]:
         line = 1
         for chunk in _chunks(path, BLOCK_BYTES):
             while line <= header_end and chunk:
                 chunk, line = chunk.partition(b"\n")[2], line + 1
             if chunk:
                 count = chunk.count(b"\n") + (not chunk.endswith(b"\n"))
-                yield _split_fast(chunk, line, count, separator, len(header)) or _split_slowly(
-                    chunk, line, separator, len(header)
-                )
-                line += count
+                if skips <= 0:
+                    fast = _split_fast(chunk, line, count, separator, len(header))
+                    yield fast or _split_slowly(chunk, line, separator, len(header))
+                line, skips = line + count, skips - 1
+
+    # The first block is asked for several times, and often alone.
+    first = cache(lambda: next(split(), None))
+
+    def blocks() -> Iterator[Block]:
+        if (block := first()) is not None:
+            yield block
+            yield from split(skips=1)
 
     kind = f"text separated by {_SEPARATORS[separator]}, header on line {header_end}"
     names = [name.strip() for name in header]

@@ -11,7 +11,13 @@ from evfc.sources.sessions.choice import Chooser
 from evfc.sources.sessions.columns import refusal
 from evfc.sources.sessions.limits import FASTEST_KW
 from evfc.sources.sessions.mapping import flag
-from evfc.sources.sessions.meters import PROVEN_CHANCE, agree, rises, running_chance
+from evfc.sources.sessions.meters import (
+    PROVEN_CHANCE,
+    agree,
+    lies_just_above,
+    rises,
+    running_chance,
+)
 from evfc.sources.sessions.numbers import KWH_IN, LAST_POINT, parse_numbers
 from evfc.sources.sessions.tables import Block, Floats
 from evfc.sources.sessions.times import Stay
@@ -70,6 +76,8 @@ def choose_energy(chooser: Chooser, stay: Stay, turns: Turns, is_typed: bool) ->
         assert start is not None
         assert end is not None
         return units.of_meters(start, end)
+    if start is not None and units.is_last_reading(total, start):
+        return units.of_meters(start, total)
     return units.with_meters(units.of_total(total), start, end)
 
 
@@ -89,7 +97,9 @@ def _columns(chooser: Chooser, stay: Stay) -> tuple[int | None, int | None, int 
     total, start, end = find("energy", "meter_start", "meter_end")
     if total is not None or (start is not None and end is not None):
         return total, start, end
-    named = [*chooser.ranks["energy"], *chooser.ranks["meter_end"]]
+    named = [
+        at for field in ("energy", "meter_end", "likely_energy") for at in chooser.ranks[field]
+    ]
     if named and np.isnan(stay.unplug).all():
         # Sessions that are all still open have no energy yet.
         return named[0], None, None
@@ -164,10 +174,15 @@ class _Units:
         units = (stated,) if stated else dict.fromkeys((energy.unit, "Wh", "kWh"))
         meters = [one for unit in units for one in self._meters(start, end, unit, bool(stated))]
         kwh = self._kwh(energy)
-        best = max(meters, key=lambda one: (agree(kwh, self._kwh(one)).sum(), self._is_usual(one)))
+        best = max(meters, key=lambda one: (self._is_usual(one), agree(kwh, self._kwh(one)).sum()))
         if energy.is_running and self._is_usual(best) and (self._kwh(best) > 0).any():
             return best
         return replace(energy, meter_start=best.meter_start, meter_end=best.meter_end)
+
+    def is_last_reading(self, total: int, start: int) -> bool:
+        """A total that is always a little above the first reading is the meter's own."""
+        first, last = (self._amount(at, "kWh", total, start) for at in (start, total))
+        return lies_just_above(last.read(self.chooser.sample), first.read(self.chooser.sample))
 
     def _stated(self, field: str, column: int) -> str | None:
         words = known_words(self.chooser.header[column])

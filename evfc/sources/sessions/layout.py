@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field, replace
 from zoneinfo import ZoneInfo
 
+import pyarrow as pa
+
+from evfc.errors import InputError
 from evfc.sources.sessions.amounts import Amount, choose_power
 from evfc.sources.sessions.choice import Chooser
 from evfc.sources.sessions.columns import meanings
@@ -12,6 +15,7 @@ from evfc.sources.sessions.known import find_layout
 from evfc.sources.sessions.moments import Moment, named_zone
 from evfc.sources.sessions.names import Names, choose_names
 from evfc.sources.sessions.options import Options
+from evfc.sources.sessions.stamps import parse_stamps
 from evfc.sources.sessions.stated_zone import unused_zones, zone_in_titles
 from evfc.sources.sessions.tables import Block, Table
 from evfc.sources.sessions.times import Times, choose_times, with_whole_stays
@@ -80,6 +84,9 @@ def understand(table: Table, sample: Block, options: Options) -> Layout:
 def _settle_times(table: Table, chooser: Chooser, options: Options) -> tuple[Times, dict[str, str]]:
     """Their columns, zone and date order, and how each is known."""
     plug_in, unplug, duration = choose_times(chooser)
+    heading = parse_stamps(pa.array([table.header[plug_in.column]]))
+    if heading.month_first[0] > 0 or heading.day_first[0] > 0:
+        raise InputError("its first row is a session.", "Add a row that names the columns.")
     understood = {}
     zone, source = zone_in_titles(table.titles, options.timezone), "by the title"
     given_order = options.date_order

@@ -18,6 +18,8 @@ _LEAST_RISES = 3
 _RISES_FOR_A_FALL = 20
 # Real sessions differ by more than this share. Even steps are more likely a timetable's.
 _EVEN_SPREAD = 0.2
+# Once a meter has counted a few sessions, the next adds little to it.
+_JUST_ABOVE, _NEARLY_ALL = 1.5, 0.9
 # A meter is read a moment before or after the session, and also counts the charger's own use.
 _SLACK_KWH, _SLACK_SHARE = 0.1, 0.03
 
@@ -35,6 +37,12 @@ def are_level(reading: Floats, other: Floats) -> Flags:
 
 def is_below(reading: Floats, other: Floats) -> Flags:
     return reading < other - _SLACK_KWH
+
+
+def lies_just_above(totals: Floats, readings: Floats) -> bool:
+    rows = (totals > 0) & (readings > 0)
+    is_above = (totals >= readings) & (totals <= _JUST_ABOVE * readings)
+    return bool(rows.sum() >= _LEAST_RISES and is_above[rows].mean() >= _NEARLY_ALL)
 
 
 def rises(totals: Floats, stay: Stay, turns: Turns) -> Floats:

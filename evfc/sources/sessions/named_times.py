@@ -12,7 +12,7 @@ from evfc.sources.sessions.columns import CHARGING_TIME, PLUG_TIME, meanings, re
 from evfc.sources.sessions.mapping import flag
 from evfc.sources.sessions.moments import Moment, named_zone
 from evfc.sources.sessions.stamps import parse_stamps, parse_times_of_day
-from evfc.sources.sessions.vocabulary import concepts
+from evfc.sources.sessions.vocabulary import concepts, known_words, squash
 
 # The rank of a name that says too little, and is used only where there is nothing else.
 VAGUE = 4
@@ -23,6 +23,7 @@ _ROWS_TO_DOUBT_MIDNIGHT = 4
 # Two columns of one moment may differ in having seconds.
 _SAME_MOMENT_SECONDS = 60
 _BARE_WORDS = {"date", "time", "stamp", "utc", "local"}
+_DATE_WORDS = re.compile("dat(e|um|o|a)|day|dag|fecha")
 _OTHER_DATES = re.compile(
     r"(?i)invoic|bill|pay|paid|post|settle|due|export|report|updat|install|rechnung|factur"
 )
@@ -85,10 +86,11 @@ class Clocks:
             return [Moment(column) for column in stamps]
         elif mapped:
             # Half of a moment finds its other half by name.
-            times = times or self._named(field, Shape.TIME)
+            times = times or self._named(field, Shape.TIME) or self._twins(mapped[0])
             dates = dates or self._named(field, Shape.DATE, Shape.MIDNIGHT)
         if times and not dates and len(mapped) < 2:
             dates = [plug_in.column] if plug_in else self.shared_dates()
+            dates = dates or self._named(field, Shape.DATE, Shape.MIDNIGHT)
         if times:
             borrowed = plug_in.column if plug_in else None
             return [
@@ -96,12 +98,13 @@ class Clocks:
                 for date in dates
                 for time in times
             ]
-        # Times that are all midnight are dates, unless mapped or under the project's own names.
+        # Times that are all midnight are dates, except under the project's own names.
         is_short = len(self.chooser.sample) < _ROWS_TO_DOUBT_MIDNIGHT
         return [
             Moment(column)
             for column in self.shaped(columns, Shape.MIDNIGHT)
-            if len(mapped) < 2 and (self.chooser.ranks[field].get(column, 0) < 0 or is_short)
+            if len(mapped) < 2
+            and (is_short or squash(self.chooser.header[column]) == squash(field))
         ]
 
     def shared_dates(self) -> list[int]:
@@ -146,11 +149,12 @@ class Clocks:
             why = "is not a time of day" if is_date else "is not a date"
             return chooser.misfit(pair[is_date], f"part of {_WHAT[field]}", why, "Name another.")
         next_step = "Export it with dates and times of day."
-        everything = list(range(len(chooser.header)))
-        times = [at for at in self.shaped(everything, Shape.TIME) if ":" in chooser.example(at)]
+        times = [at for at in range(len(chooser.header)) if self._is_clock(at)]
         if self.shape(column) in (Shape.DATE, Shape.MIDNIGHT) and times:
             both = f"{chooser.labels[column]} + {chooser.labels[times[0]]}"
             next_step = f"If another column has the time, name both, as in {flag(field, both)}."
+        elif self.shape(column) is Shape.MIDNIGHT:
+            next_step += f" If they really are all at midnight, head the column {field}."
         elif self.shape(column) in (Shape.TIME, Shape.OTHER):
             next_step = "Name other columns with --map, or export it as 2025-05-13 08:30."
         return chooser.misfit(column, _WHAT[field], self.shape(column).value, next_step)
@@ -160,13 +164,17 @@ class Clocks:
         ranks = dict(chooser.ranks[field])
         if field in chooser.mapped:
             return ranks
-        # "Connected Time" is how long, unless a "Disconnected Time" has no other start.
+        # "Connected Time" is how long, unless another column gives the end or the length.
         unplugs = [at for at, rank in chooser.ranks["unplug"].items() if rank <= PLUG_TIME]
-        lengths = [at for at in ranks if "duration" in meanings(chooser.header[at])]
-        for column in self.shaped(lengths, Shape.TIME):
+        lengths = [at for at, rank in chooser.ranks["duration"].items() if rank <= PLUG_TIME]
+        for column in self.shaped([at for at in ranks if self._is_length(at)], Shape.TIME):
             del ranks[column]
-            if self.shaped(unplugs, Shape.TIME):
+            if self.shaped(unplugs, Shape.TIME) or set(lengths) - {column}:
                 ranks[column] = VAGUE
+        times = self.shaped(list(ranks), Shape.TIME)
+        for date in self.shaped(list(ranks), Shape.DATE, Shape.MIDNIGHT):
+            if all(ranks[time] != ranks[date] for time in times) and (twins := self._twins(date)):
+                ranks |= dict.fromkeys((date, *twins), VAGUE)
         if field == "plug_in":
             for column, name in enumerate(chooser.header):
                 if concepts(name) and concepts(name) <= _BARE_WORDS:
@@ -188,9 +196,26 @@ class Clocks:
         named = [
             column
             for column, name in enumerate(self.chooser.header)
-            if field in meanings(name) and "duration" not in meanings(name)
+            if field in meanings(name) and not self._is_length(column)
         ]
         return self.shaped(named, *shapes)
+
+    def _is_length(self, column: int) -> bool:
+        return "duration" in meanings(self.chooser.header[column])
+
+    def _twins(self, date: int) -> list[int]:
+        """Times of day that only their date's name explains, as "Start Date" does "Start Hour"."""
+        stem = _DATE_WORDS.sub("", squash(self.chooser.header[date]))
+        return [
+            column
+            for column, name in enumerate(self.chooser.header)
+            if stem and stem in squash(name) and "duration" not in known_words(name)
+            if (not meanings(name) or self._is_length(column)) and self._is_clock(column)
+        ]
+
+    def _is_clock(self, column: int) -> bool:
+        """Beyond doubt: 0.25 and 14.30 pass for times of day too."""
+        return ":" in self.chooser.example(column) and self.shape(column) is Shape.TIME
 
     def _find_shape(self, column: int) -> Shape:
         cells = self.chooser.sample.text(column).drop_null()

@@ -34,7 +34,10 @@ class Names:
             if self.columns[field] is not None and self.columns[other] is not None:
                 joined = pc.binary_join_element_wise(*(names[part] for part in parts), sign)
                 names[field] = pc.coalesce(joined, names[field])
-        names["site"] = pc.coalesce(names["location"], names["site"], names["station"])
+        places = [
+            names[at] for at in ("location", "site", "station") if self.columns[at] is not None
+        ]
+        names["site"] = pc.coalesce(*places) if places else names["site"]
         return names
 
 

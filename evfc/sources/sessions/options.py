@@ -20,7 +20,5 @@ class Options:
     may_be_mostly_bad: bool = False
     # A last row that stops short is then a reason to wait, not just a bad row.
     may_be_unfinished: bool = False
-    # The fleet's rating for sessions that have none. With None, nothing is said about ratings.
-    charger_kw: float | None = None
     # The fleet's own known layouts, which come before those that evfc ships.
     layouts: Mapping[str, LayoutSettings] = field(default_factory=dict)

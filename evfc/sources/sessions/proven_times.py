@@ -52,18 +52,17 @@ def prove_times(clocks: Clocks) -> Proof | None:
                     proof = Proof(start, end, durations[at])
                     if merit := _merit(clocks, proof, stated[at]):
                         found[proof] = merit
-    best = [proof for proof in found if found[proof] == max(found.values())]
-    # Equals that disagree, as when a time of day and a duration could change places.
-    if not best or not all(
-        np.array_equal(clocks_of[proof.plug_in], clocks_of[best[0].plug_in], equal_nan=True)
-        for proof in best
-    ):
+    if not found:
         return None
-    return Proof(
-        clocks.with_zone(best[0].plug_in, "plug_in"),
-        clocks.with_zone(best[0].unplug, "unplug"),
-        best[0].duration,
-    )
+    best = max(found, key=found.__getitem__)
+    for other, merit in found.items():
+        is_same = np.array_equal(clocks_of[other.plug_in], clocks_of[best.plug_in], equal_nan=True)
+        # Start and duration add up to the end either way round, if both are written as times.
+        is_swapped = other.duration.column == best.plug_in.time_column
+        if not is_same and (merit == found[best] or (is_swapped and merit[:2] == found[best][:2])):
+            return None
+    start, end = clocks.with_zone(best.plug_in, "plug_in"), clocks.with_zone(best.unplug, "unplug")
+    return Proof(start, end, best.duration)
 
 
 def _moments(clocks: Clocks, field: str, plug_in: Moment | None) -> list[Moment]:

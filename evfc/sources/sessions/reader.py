@@ -76,7 +76,7 @@ def _read(table: Table, export: Export, options: Options) -> None:
             ended.write_table(checked.ended)
             others.write_table(checked.others)
             tally.add(checked)
-    tally.finish(may_be_mostly_bad=options.may_be_mostly_bad)
+    tally.finish(options)
     export.has_row_numbers = _has_row_numbers(table, layout)
 
 

@@ -112,8 +112,10 @@ def _parse_iso(cells: pa.Array) -> Stamps | None:
 
 
 def _swap_day_and_month(days: Floats) -> Floats:
-    texts = pa.array(days, from_pandas=True).cast(pa.int64()).cast(pa.timestamp("s"))
-    return by_value(texts.cast(pa.date32()).cast(pa.string()), lambda text: _dates(text)[1])
+    coded = pc.dictionary_encode(pa.array(days, from_pandas=True))
+    texts = coded.dictionary.cast(pa.int64()).cast(pa.timestamp("s")).cast(pa.date32())
+    swapped = by_value(texts.cast(pa.string()), lambda text: _dates(text)[1])
+    return np.asarray(np.append(swapped, np.nan)[coded.indices.fill_null(-1).to_numpy()])
 
 
 def _parse_any(cells: pa.Array) -> Stamps:

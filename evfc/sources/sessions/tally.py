@@ -2,6 +2,7 @@
 
 import zlib
 from collections import Counter, defaultdict
+from datetime import timedelta
 
 import numpy as np
 import pyarrow as pa
@@ -12,12 +13,15 @@ from evfc.sources.sessions.checks import Checked
 from evfc.sources.sessions.layout import Layout
 from evfc.sources.sessions.limits import LONGEST_STAY_SECONDS
 from evfc.sources.sessions.mapping import flag, labels
+from evfc.sources.sessions.options import Options
 from evfc.sources.sessions.precision import Precision
 from evfc.sources.sessions.staging import Export
 
 _LINES_NAMED = 5
 # In a shorter export, most sessions may well be running.
 _ROWS_TO_DOUBT_OPEN = 10
+# A weekend may bring no new car.
+_LIVE_LIST_AGE = timedelta(days=3)
 
 
 class Tally:
@@ -49,7 +53,7 @@ class Tally:
         for values in (*read, ended["chain_start"].drop_null()):
             self._digest = zlib.crc32(values.to_numpy().tobytes(), self._digest)
 
-    def finish(self, *, may_be_mostly_bad: bool) -> None:
+    def finish(self, options: Options) -> None:
         export = self._export
         export.digest = f"{export.rows}-{self._digest:08x}"
         steps = self._precision.steps
@@ -58,10 +62,12 @@ class Tally:
             lines = ", ".join(map(str, self._warned_lines[text][:_LINES_NAMED]))
             more = f" and {count - _LINES_NAMED:,} more" if count > _LINES_NAMED else ""
             export.warnings.append(f"on line{'s' * (count > 1)} {lines}{more}, {text}")
-        if may_be_mostly_bad:
+        if options.may_be_mostly_bad:
             return
-        # With no ended session at all, it is a list of the cars that are there now.
-        if export.ended and 2 * export.open > export.rows >= _ROWS_TO_DOUBT_OPEN:
+        # A list of the cars that are there now has nothing but recent, open sessions.
+        last = export.last_plug_in or options.now
+        is_live = not export.ended and options.now - last < _LIVE_LIST_AGE
+        if not is_live and 2 * export.open > export.rows >= _ROWS_TO_DOUBT_OPEN:
             export.warnings.append(
                 f"{export.open:,} of its {export.rows:,} sessions have not ended."
             )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from evfc.errors import InputError
-from evfc.sources.sessions.amounts import Duration, choose_duration
+from evfc.sources.sessions.amounts import Duration, choose_duration, not_a_duration
 from evfc.sources.sessions.choice import Chooser
 from evfc.sources.sessions.columns import CHARGING_TIME, PLUG_TIME, meanings, refusal
 from evfc.sources.sessions.mapping import flag
@@ -132,6 +132,8 @@ def _by_names(clocks: Clocks) -> Columns:
 
 def _no_end(clocks: Clocks) -> InputError:
     chooser = clocks.chooser
+    if "duration" in chooser.mapped and chooser.ranks["duration"]:
+        return not_a_duration(chooser, next(iter(chooser.ranks["duration"])))
     if chooser.any_of("unplug") is not None:
         return clocks.missing("unplug")
     charging = chooser.any_of("charging_time")

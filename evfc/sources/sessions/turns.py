@@ -29,7 +29,9 @@ class Turns:
 
     @cached_property
     def _order(self) -> Lines:
-        return np.lexsort((self.plug_in, self.place))
+        # One key sorts faster than two. No time that counts has over 33 bits.
+        seconds = np.nan_to_num(self.plug_in).clip(0, 2**33 - 1).astype(np.int64)
+        return np.argsort(self.place << 33 | seconds, kind="stable")
 
     def before(self, values: Floats, among: Flags) -> Floats:
         """The value of the place's previous row. NaN for its first, and for rows not `among`."""

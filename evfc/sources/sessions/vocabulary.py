@@ -20,10 +20,10 @@ _WORDS = {
     "amount": "amount quantity",
     "days": "days",
     "plug_in": "plugin pluggedin plugged arrival arrive arrived ankunft arrivee aankomst "
-    "llegada checkin hookup angesteckt eingesteckt branchement",
+    "llegada hookup angesteckt eingesteckt branchement",
     "connect": "connect connected connection plugduration",
     "unplug": "unplug unplugged plugout pluggedout disconnect disconnected disconnection "
-    "departure depart departed abfahrt vertrek salida checkout abgesteckt ausgesteckt "
+    "departure depart departed abfahrt vertrek salida abgesteckt ausgesteckt "
     "debranchement",
     "charging": "charge charging charged lade laden ladung recharge carga",
     "session": "session sessions transaction txn tx trans event cdr sdr record ladevorgang vorgang "

@@ -25,6 +25,7 @@ _REGIONS = {
     "America/Los_Angeles": "pt|pacific",
 }
 _OFFSET = re.compile(r"(?i)(?:UTC|GMT)?\s*([-+])(\d\d?):?(\d\d)?(?::00)?(?:\s*[(\[A-Z].*)?")
+_QUARTER = 900
 _NOTE = re.compile(r"[(\[]([^)\]]*)[)\]]")
 
 
@@ -80,17 +81,20 @@ def instants(clock: Floats, zone: tzinfo) -> tuple[Floats, Floats]:
         return moved, moved
     # Dates that are centuries off are rejected later, and would overflow here.
     is_usable = (clock > 0) & (clock < 7e9)
-    readings = pd.DatetimeIndex(np.where(is_usable, clock, 0).astype("datetime64[s]"))
+    # Clocks change at a quarter of an hour, so one reading serves for each.
+    rows, quarters = pd.factorize(np.where(is_usable, clock, 0).astype(np.int64) // _QUARTER)
+    readings = pd.DatetimeIndex((quarters * _QUARTER).astype("datetime64[s]"))
     one, other = (
         readings.tz_localize(
-            zone, ambiguous=np.full(len(clock), is_summer), nonexistent=pd.Timedelta(hours=1)
+            zone, ambiguous=np.full(len(readings), is_summer), nonexistent=pd.Timedelta(hours=1)
         )
         .tz_convert(None)
         .to_numpy("datetime64[s]")
         .astype(float)
+        - quarters * _QUARTER
         for is_summer in (True, False)
     )
     return (
-        np.where(is_usable, np.minimum(one, other), clock),
-        np.where(is_usable, np.maximum(one, other), clock),
+        clock + is_usable * np.minimum(one, other)[rows],
+        clock + is_usable * np.maximum(one, other)[rows],
     )
