@@ -240,6 +240,12 @@ def test_only_another_zone_is_warned_of(tmp_path, name, value, is_warned):
     assert bool(read(tmp_path, *lines, timezone="America/New_York")[0].warnings) == is_warned
 
 
+def test_a_mapped_column_that_does_not_fit_is_not_replaced_by_named_ones(tmp_path):
+    lines = table("Start,End Date,End Time,kWh,Note", "{start},{end:%F},{end:%T},{kwh},n.a.")
+    with pytest.raises(InputError, match="'Note' cannot be the date and time of unplug"):
+        read(tmp_path, *lines, columns={"unplug": "Note"})
+
+
 def test_a_first_row_of_values_is_not_lost_as_a_header(tmp_path):
     lines = table("", "{start},{end},{kwh}")[1:]
     with pytest.raises(InputError, match="its first row is a session"):

@@ -9,7 +9,7 @@ from evfc.jobs.sessions import load_sessions
 from tests.support.homes import Clock, make_home, query
 from tests.support.real_data import REAL_DATA, needs_real_data
 
-pytestmark = needs_real_data
+pytestmark = [needs_real_data, pytest.mark.slow]
 FIRST = datetime(2025, 5, 13, 12, 8, 55, tzinfo=UTC)
 BASE = (24, 421.887, FIRST, datetime(2025, 5, 17, 21, 0, 28, tzinfo=UTC), 628.1)
 

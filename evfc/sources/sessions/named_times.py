@@ -84,7 +84,7 @@ class Clocks:
             dates += stamps
         elif stamps:
             return [Moment(column) for column in stamps]
-        elif mapped:
+        elif mapped and (dates or times):
             # Half of a moment finds its other half by name.
             times = times or self._named(field, Shape.TIME) or self._twins(mapped[0])
             dates = dates or self._named(field, Shape.DATE, Shape.MIDNIGHT)
