@@ -16,7 +16,7 @@ from evfc.sources.generated.fleet import export
 from evfc.sources.generated.prices import as_server
 from evfc.sources.nyiso import Market
 
-_DATA = "real" if REAL_DATA else "generated"
+DATA = "real" if REAL_DATA else "generated"
 
 
 def generated_zips(folder: Path, months: list[date]) -> list[Path]:
@@ -28,7 +28,7 @@ def generated_zips(folder: Path, months: list[date]) -> list[Path]:
     return paths
 
 
-def _inputs(folder: Path) -> tuple[list[Path], Path]:
+def inputs(folder: Path) -> tuple[list[Path], Path]:
     if REAL_DATA:
         return sorted(REAL_DATA.glob("nyiso/server/*/*.zip")), REAL_DATA / "fleets" / "homes.csv"
     sessions = folder / "sessions.csv"
@@ -49,14 +49,14 @@ def _process_seconds(runs: int, *arguments: object) -> float:
 
 
 def rows(folder: Path) -> Iterator[Row]:
-    zips, sessions = _inputs(folder)
+    zips, sessions = inputs(folder)
     home = new_home(folder / "backtest", "[market]\nstep_mw = 0\nmin_mw = 0")
     evfc(home, "prices", "load", *zips)
     evfc(home, "sessions", "load", sessions)
     command = ("-m", "evfc", "--home", home)
     days = ("--from", "2019-02-01", "--to", "2019-06-30")
     yield Row(
-        f"Backtest of `forecast`, 150 days ({_DATA} data)",
+        f"Backtest of `forecast`, 150 days ({DATA} data)",
         _process_seconds(3, *command, "backtest", *days, "--strategy", "forecast"),
         "One `evfc bid` process",
         _process_seconds(5, *command, "bid", "2019-05-30"),
@@ -64,11 +64,12 @@ def rows(folder: Path) -> Iterator[Row]:
     )
     homes = (Home.open(new_home(folder / f"prices-{n}")) for n in itertools.count())
     yield Row(
-        f"Load six months of both markets into a new warehouse ({_DATA} data)",
+        f"Load six months of both markets into a new warehouse ({DATA} data)",
         median_seconds(lambda: load_prices(next(homes), zips), 7),
         "pandas.read_csv",
         median_seconds(lambda: _with_pandas(zips), 7),
-        1,
+        # pandas only parses, and storing is half of the work.
+        2,
     )
     yield Row(
         "`evfc --help`",
