@@ -31,7 +31,6 @@ prices AS (
 SELECT
     hours.fleet,
     hours.hour_start,
-    prices.da_price IS NOT NULL OR real_awards.award_mw IS NOT NULL AS has_result,
     CASE
         WHEN real_awards.award_mw IS NOT NULL THEN real_awards.award_mw
         WHEN

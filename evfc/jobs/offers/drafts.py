@@ -100,10 +100,9 @@ def draft_live(
 def _has_results(home: Home, lookback: Lookback, fleet: str, day: date, now: datetime) -> bool:
     if now < results_due(home, day):
         return False
-    return now >= offers_due(home, day) or any(
-        row["has_result"]
-        for row in lookback.database.rows("offers/awards", fleets=[fleet], day=day, kind="live")
-    )
+    if now >= offers_due(home, day):
+        return True
+    return bool(lookback.database.row("offers/results", fleet=fleet, day=day)["are_in"])
 
 
 def feed_fault(reported_at: datetime | None, now: datetime) -> str | None:
