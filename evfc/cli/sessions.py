@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from evfc.cli.common import AsJson, FirstDay, Fleet, LastDay, emit, note, open_home, say
+from evfc.cli.common import AllFleets, AsJson, FirstDay, Fleet, LastDay, emit, note, open_home, say
 from evfc.errors import UsageError
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def load(
 def fetch(
     context: typer.Context,
     fleet: Fleet = None,
-    is_all: Annotated[bool, typer.Option("--all-fleets", help="Every fleet, in turn.")] = False,
+    is_all: AllFleets = False,
     as_json: AsJson = False,
 ) -> None:
     """Take in the inbox and pull the remote sources: the fleet's own, and those that all share."""

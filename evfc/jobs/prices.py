@@ -3,9 +3,12 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import date
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -23,6 +26,15 @@ from evfc.warehouse import Database, Row, Warehouse
 
 # Real-time intervals run from 1 second to 15 minutes. A longer gap is a hole.
 _LONGEST_INTERVAL_SECONDS = 15 * 60
+
+
+@dataclass(frozen=True)
+class _Way:
+    """How files came."""
+
+    force: bool = False
+    is_download: bool = False
+    is_generated: bool = False
 
 
 class MarketDay(Document):
@@ -88,7 +100,7 @@ def fetch_days(home: Home, days: Mapping[Market, list[date]]) -> PriceReport:
     )
     fetched = {m: client.fetch(download, m, days[m], now, results_hour) for m in days}
     files = [file for result in fetched.values() for file in result.files]
-    return _store(home, files, is_generated=is_generated).model_copy(
+    return _store(home, files, _Way(is_download=True, is_generated=is_generated)).model_copy(
         update={
             state: [
                 MarketDay(market=m, day=day) for m in days for day in getattr(fetched[m], state)
@@ -109,12 +121,10 @@ def load_prices(home: Home, paths: Sequence[Path], *, force: bool = False) -> Pr
     # Unzipping and parsing release the interpreter's lock.
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         files = list(chain.from_iterable(pool.map(read, paths)))
-    return _store(home, files, force=force)
+    return _store(home, files, _Way(force=force))
 
 
-def _store(
-    home: Home, files: list[PriceFile], *, force: bool = False, is_generated: bool = False
-) -> PriceReport:
+def _store(home: Home, files: list[PriceFile], way: _Way) -> PriceReport:
     warnings = [warning for file in files for warning in file.warnings]
     files = [file for file in files if len(file.rows)]
     days = {(file.market, day) for file in files for day in file.days}
@@ -123,7 +133,7 @@ def _store(
     if files:
         with Warehouse(home).write() as database:
             for batch in _batches(files):
-                for change in _store_batch(home, database, batch, force, is_generated):
+                for change in _store_batch(home, database, batch, way, warnings):
                     added += change["added"]
                     superseded += change["superseded"]
                     if change["outdated"]:
@@ -166,8 +176,26 @@ def _batches(files: list[PriceFile]) -> Iterator[list[PriceFile]]:
 
 
 def _store_batch(
-    home: Home, database: Database, files: list[PriceFile], force: bool, is_generated: bool
+    home: Home, database: Database, files: list[PriceFile], way: _Way, warnings: list[str]
 ) -> list[Row]:
+    with incoming(home, database, files) as rules:
+        if way.is_download:
+            warnings += [
+                f"The {files[0].market.label} prices of {market_time.describe_days(held['days'])} "
+                f"are those of load {held['load_id']}, which was removed, so they were left out. "
+                f"`evfc loads restore {held['load_id']}` brings them back."
+                for held in database.rows("prices/hold_back", **rules)
+            ]
+        changes = database.rows("prices/compare", force=way.force, **rules)
+        recorded = database.table("prices/record", loaded_at=home.now(), **vars(way), **rules)
+        if len(recorded):
+            store_compared(database, recorded, rules)
+    return changes
+
+
+@contextmanager
+def incoming(home: Home, database: Database, files: list[PriceFile]) -> Iterator[dict[str, Any]]:
+    """Lets sql/prices read files of one market that share no day. Yields their parameters."""
     rows = pd.concat(file.rows.assign(file_number=n) for n, file in enumerate(files))
     received = [
         {
@@ -178,13 +206,18 @@ def _store_batch(
         }
         for number, file in enumerate(files)
     ]
-    rules = {"market": files[0].market.value, "longest_interval_seconds": _LONGEST_INTERVAL_SECONDS}
     with database.given(
         incoming_prices=pa.Table.from_pandas(rows, preserve_index=False),
         incoming_files=pa.Table.from_pylist(received),
     ):
-        changes = database.rows("prices/compare", force=force, **rules)
-        if any(change["added"] or change["superseded"] for change in changes):
-            database.run("prices/store", loaded_at=home.now(), is_generated=is_generated, **rules)
-            database.run("prices/average_hours", **rules)
-    return changes
+        database.run("prices/contents")
+        yield {
+            "market": files[0].market.value,
+            "longest_interval_seconds": _LONGEST_INTERVAL_SECONDS,
+        }
+
+
+def store_compared(database: Database, load_ids: pa.Table, rules: dict[str, Any]) -> None:
+    with database.given(incoming_loads=load_ids):
+        database.run("prices/store", **rules)
+        database.run("prices/average_hours", **rules)

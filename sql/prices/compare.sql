@@ -1,17 +1,5 @@
 -- Compares incoming_prices with what is stored. Leaves price_additions and price_retirements for
--- store.sql, and returns one row for each file that counts them. No two files may share a day.
-CREATE OR REPLACE TEMP TABLE incoming_contents AS
-SELECT
-    day::DATE AS day,
-    any_value(file_number) AS file_number,
-    md5(
-        string_agg(
-            concat_ws('|', epoch(stamp), price, movement_price, price_version), ';' ORDER BY stamp
-        )
-    ) AS fingerprint
-FROM incoming_prices
-GROUP BY day;
-
+-- store.sql, and returns one row for each file that counts them. Needs incoming_contents.
 CREATE OR REPLACE TEMP TABLE price_pairs AS
 WITH last_sources AS (
     SELECT

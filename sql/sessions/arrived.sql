@@ -1,4 +1,11 @@
--- Notes how an export came, this time, and what it holds of the present. No rows.
+-- Notes how an export came and was read, this time, and the time that it holds. No rows.
 UPDATE session_exports
-SET source = $source, open_count = $open_count, last_event_at = $last_event_at
+SET
+    source = $source,
+    is_scheduled = $is_scheduled,
+    options = $options,
+    open_count = $open_count,
+    first_plug_in = $first_plug_in,
+    last_plug_in = $last_plug_in,
+    last_event_at = $last_event_at
 WHERE load_id = $load_id;

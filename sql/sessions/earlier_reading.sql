@@ -1,7 +1,9 @@
 -- One row if this very file stands loaded.
 SELECT
     exports.load_id,
-    exports.digest
+    exports.digest,
+    -- Set only by a load in format 2.
+    exports.is_correction IS NOT NULL AS has_sites
 FROM session_exports AS exports
 INNER JOIN loads ON exports.load_id = loads.load_id
 WHERE

@@ -9,7 +9,6 @@ WITH listed AS (
         port,
         plug_in,
         line,
-        -- An OCPI Session that is pending or reserved has no car.
         coalesce(record_id LIKE 'idle %', FALSE) AS is_idle,
         record_id IS NOT NULL AS is_ocpi,
         -- Where nothing names a car, equal rows are that many cars.
@@ -55,6 +54,7 @@ SET
     source = shown.source,
     seen_at = shown.seen_at,
     seen_load_id = $load_id,
+    is_idle = shown.is_idle,
     gone_at = CASE
         WHEN shown.is_idle THEN coalesce(open_sessions.gone_at, shown.seen_at)
         WHEN open_sessions.gone_at > shown.seen_at THEN open_sessions.gone_at
@@ -85,6 +85,7 @@ SELECT
     source,
     seen_at,
     $load_id AS seen_load_id,
+    is_idle,
     if(is_idle, seen_at, NULL) AS gone_at
 FROM shown_sessions
 WHERE stored_line IS NULL

@@ -47,8 +47,7 @@ starts AS (
         load_id,
         line
     FROM open_sessions
-    -- An idle session was gone when first seen, and took no port.
-    WHERE fleet = $fleet AND plug_in > $week_ago AND gone_at IS DISTINCT FROM seen_at
+    WHERE fleet = $fleet AND plug_in > $week_ago AND NOT is_idle
 )
 
 SELECT

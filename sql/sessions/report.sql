@@ -10,6 +10,13 @@ FROM session_exports
 WHERE list_contains($load_ids::INTEGER[], load_id) AND NOT is_withdrawn
 HAVING told_at IS NOT NULL;
 
+UPDATE session_exports
+SET
+    report_number = (
+        SELECT coalesce(max(exports.report_number), 0) + 1 FROM session_exports AS exports
+    )
+WHERE list_contains($load_ids::INTEGER[], load_id) AND reported_at IS NOT NULL;
+
 UPDATE open_sessions
 SET seen_at = exports.reported_at
 FROM session_exports AS exports
@@ -19,7 +26,7 @@ WHERE
     AND open_sessions.seen_at < exports.reported_at;
 
 UPDATE open_sessions
-SET source = $source, seen_at = $listed_at, gone_at = NULL
+SET source = $source, seen_at = $listed_at, gone_at = NULL, is_idle = FALSE
 WHERE
     fleet = $fleet
     AND session_id IN (SELECT active_sessions.session_id FROM active_sessions);

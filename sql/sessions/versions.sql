@@ -92,13 +92,13 @@ UPDATE session_exports
 SET
     reach = (
         SELECT max(exports.reach) FROM session_exports AS exports
-        WHERE exports.fleet = $fleet AND NOT exports.is_withdrawn
+        WHERE exports.fleet = $fleet AND exports.load_id <= $load_id AND NOT exports.is_withdrawn
     )
 WHERE
     load_id = $load_id AND (
         SELECT
-            count(DISTINCT versions.row_key) = $ended_count
+            count(DISTINCT versions.row_key) = $ended_count::BIGINT
             AND NOT bool_or(versions.is_equal) AND NOT bool_and(versions.is_earlier_state)
         FROM versions
-        WHERE versions.load_id = $load_id AND versions.other_load_id != $load_id
+        WHERE versions.load_id = $load_id AND versions.other_load_id < $load_id
     );

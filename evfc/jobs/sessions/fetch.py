@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import filelock
 
-from evfc.errors import EvfcError, WarehouseBusyError
+from evfc.errors import WarehouseBusyError
 from evfc.home import Home
 from evfc.jobs.sessions import feed, places
 from evfc.jobs.sessions.inbox import take_inbox, waiting_files
@@ -26,31 +26,39 @@ def fetch_sessions(home: Home, fleet: str, *, is_generated: bool = False) -> Ses
 def fetch_all(
     home: Home, fleets: Iterable[str] | None = None, *, is_one_of_many: bool = False
 ) -> SessionReports:
-    """What the fleets share, once, and then what each has of its own. A failure stops no other.
+    """What the fleets share, once, and what each has of its own. A failure stops no other.
 
     `is_one_of_many` leaves out a shared source that another task of the same run has pulled.
     """
+    # Loading a file does without all that this imports.
+    from evfc.jobs.batches import explained, side_by_side
+
     names = [home.settings.choose_fleet(name) for name in fleets or home.settings.fleets]
     feed.forget_sources(home)
 
-    def attempt(fleet: str, pulled_within: timedelta | None = None) -> SessionReport:
-        try:
-            return _fetch(home, fleet, pulled_within=pulled_within)
-        except (EvfcError, OSError) as error:
-            return total(fleet, [], [], [str(error)])
+    def fetch(fleet: str) -> SessionReport:
+        is_spared = is_one_of_many and fleet == NETWORK
+        return _fetch(home, fleet, pulled_within=_ONE_RUN if is_spared else None)
 
-    has_shared = home.settings.exports.sources or waiting_files(home, NETWORK)
-    shared = attempt(NETWORK, _ONE_RUN if is_one_of_many else None) if has_shared else None
-    return SessionReports(shared=shared, fleets=[attempt(name) for name in names])
+    outcomes = side_by_side(fetch, [NETWORK, *names] if _has_shared(home) else names)
+    reports = {
+        fleet: total(fleet, [], [], [str(explained(one))]) if isinstance(one, Exception) else one
+        for fleet, one in outcomes.items()
+    }
+    return SessionReports(shared=reports.pop(NETWORK, None), fleets=list(reports.values()))
 
 
 def fetch_with_shared(home: Home, fleet: str, *, is_one_of_many: bool = False) -> SessionReport:
     """All that can reach one fleet, or with NETWORK any fleet, in one report."""
     if fleet == NETWORK:
         return fetch_all(home).as_one(fleet)
-    if not (home.settings.exports.sources or waiting_files(home, NETWORK)):
+    if not _has_shared(home):
         return fetch_sessions(home, fleet)
     return fetch_all(home, [fleet], is_one_of_many=is_one_of_many).as_one(fleet)
+
+
+def _has_shared(home: Home) -> bool:
+    return bool(home.settings.exports.sources or waiting_files(home, NETWORK))
 
 
 def _fetch(

@@ -12,6 +12,7 @@ from evfc.errors import InputError
 from evfc.home import Home
 from evfc.jobs.sessions.feed import FILES, Arrival
 from evfc.jobs.sessions.placing import copy_list, place
+from evfc.jobs.sessions.rebuild import recover_repeats
 from evfc.jobs.sessions.report import FileReport
 from evfc.jobs.sessions.store import store
 from evfc.sources.sessions.options import Options
@@ -97,17 +98,21 @@ def load_file(
             )
         with Warehouse(home).write() as database:
             database.run("sessions/limit_memory")
-            reports = [
-                store(
+            reports = []
+            for export in exports:
+                file = {"fleet": fleet, "sha256": sha256}
+                earlier = database.rows("sessions/earlier_reading", **file, part=export.part)
+                report = store(
                     database,
                     export,
-                    fleet=fleet,
-                    sha256=sha256,
+                    **file,
                     options=options,
                     is_generated=is_generated,
                     is_correction=is_correction,
                     arrival=arrival,
                 )
-                for export in exports
-            ]
+                if earlier and report.load_id and report.load_id != earlier[0]["load_id"]:
+                    ids = earlier[0]["load_id"], report.load_id
+                    report = report.warned(recover_repeats(home, database, scratch, fleet, *ids))
+                reports.append(report)
             return [place(home, database, fleet, one, is_generated=is_generated) for one in reports]

@@ -33,13 +33,8 @@ def place(
         *(warning for rating in ratings for warning in rating.warnings),
         *unlisted_warnings(database, report.load_id),
     ]
-    return report.model_copy(
-        update={
-            "understood": report.understood
-            | ({"rating": "; ".join(statements)} if statements else {}),
-            "warnings": [*report.warnings, *(f"{report.file}: {text}" for text in warnings)],
-        }
-    )
+    understood = report.understood | ({"rating": "; ".join(statements)} if statements else {})
+    return report.model_copy(update={"understood": understood}).warned(warnings)
 
 
 def copy_list(home: Home, private: Database) -> None:

@@ -55,7 +55,9 @@ def pull_sources(
     home: Home, fleet: str, options: Options, intake: Intake, pulled_within: timedelta | None = None
 ) -> None:
     """A source that was `pulled_within` this long is left alone."""
-    for name in export_settings(home, fleet).sources:
+    sources = export_settings(home, fleet).sources
+    # The live feed first: another source may hang until it is stale.
+    for name in sorted(sources, key=lambda name: sources[name].kind != "ocpi_sessions"):
         home.require_real()
         try:
             with scratch_folder(home) as scratch:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from pydantic import computed_field
+
 from evfc.publish.document import Document, Instant
 from evfc.settings import NETWORK
 
@@ -40,6 +42,10 @@ class FileReport(Counts):
     span_start: Instant | None = None
     span_end: Instant | None = None
 
+    def warned(self, warnings: Iterable[str]) -> "FileReport":
+        more = (f"{self.file}: {warning}" for warning in warnings)
+        return self.model_copy(update={"warnings": [*self.warnings, *more]})
+
 
 class SessionReport(Counts):
     fleet: str
@@ -53,6 +59,11 @@ class SessionReports(Document):
     # None where the fleets share no source, and no shared file was waiting.
     shared: SessionReport | None
     fleets: list[SessionReport]
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def failed(self) -> list[str]:
+        return [part.fleet for part in self.parts if part.failures]
 
     @property
     def parts(self) -> list[SessionReport]:

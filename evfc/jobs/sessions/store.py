@@ -1,20 +1,20 @@
 """Merging one read export into the warehouse. The rules are in sql/sessions."""
 
-from collections import Counter
-from datetime import datetime, timedelta
+from dataclasses import replace
 from typing import Any
 
 from evfc.errors import InputError
 from evfc.jobs.sessions.feed import LONGEST_STAY, Arrival, mark_overtaken
+from evfc.jobs.sessions.held_back import hold_back
+from evfc.jobs.sessions.merge import close_ended, merge
 from evfc.jobs.sessions.report import FileReport, Rejects
+from evfc.jobs.sessions.rereading import record_of
 from evfc.jobs.sessions.shift import check_shift
-from evfc.sources.sessions.limits import FASTEST_KW
 from evfc.sources.sessions.options import Options
 from evfc.sources.sessions.staging import Export
-from evfc.warehouse import Database
+from evfc.warehouse import Database, Row
 
 SLICE_ROWS = 2_000_000
-_HOUR = timedelta(hours=1)
 
 
 def store(
@@ -32,8 +32,15 @@ def store(
     now = options.now
     given: dict[str, Any] = {"fleet": fleet, "sha256": sha256, "part": export.part}
     earlier = next(iter(database.rows("sessions/earlier_reading", **given)), None)
-    if earlier and earlier["digest"] == export.digest and not is_correction:
-        _take_open(database, export, given | earlier, arrival, now)
+    held: list[str] = []
+    if arrival.is_scheduled:
+        # A removed file that has since been loaded by hand is welcome again.
+        rest, held = hold_back(database, export, fleet, arrival.source, "" if earlier else sha256)
+        if rest is None:
+            return _report(database, replace(export, open=0, credits=0), None, held)
+        export = rest
+    if earlier and _is_read_alike(database, export, earlier) and not is_correction:
+        _take_open(database, export, given | earlier, arrival, options)
         return _report(database, export, earlier["load_id"], [])
 
     given |= {"file_name": export.name, "withdrawn_id": earlier["load_id"] if earlier else None}
@@ -49,26 +56,33 @@ def store(
         is_generated=is_generated,
     )
     given |= {"ended_file": str(export.ended_file), "other_file": str(export.other_file)}
-    slices = database.rows(
+    database.run(
         "sessions/begin",
         **given,
         digest=export.digest,
         reach=export.last_plug_in,
         is_correction=is_correction,
         has_row_numbers=export.has_row_numbers,
-        has_credits=export.credits > 0,
         time_step_seconds=export.time_step_seconds,
         stay_step_seconds=export.stay_step_seconds,
         energy_step_kwh=export.energy_step_kwh,
-        slice_rows=SLICE_ROWS,
     )
-    alike: Counter[str] = Counter()
-    for bounds in slices:
-        alike.update(_merge(database, export, given | bounds | {"zone": options.timezone}))
-    _take_open(database, export, given, arrival, now)
+    if export.rejected or export.credits:
+        database.run("sessions/others", **given)
+    database.run("sessions/tally")
+    slices = database.rows(
+        "sessions/slices", **given, has_credits=export.credits > 0, slice_rows=SLICE_ROWS
+    )
+    facts = {
+        "zone": options.timezone,
+        "ended_count": export.ended,
+        "is_in_order": export.is_in_order,
+    }
+    alike = merge(database, slices, given | facts)
+    _take_open(database, export, given, arrival, options)
     outcome = database.row("sessions/finish", **given)
 
-    warnings = []
+    warnings = held
     if earlier and earlier["digest"] != export.digest:
         warnings.append("it was loaded before and read differently. This reading replaces that.")
     if outranked := outcome.pop("outranked"):
@@ -101,52 +115,46 @@ def store(
         raise InputError(
             f"{export.name}: {report.rejected:,} of {report.rows:,} rows are bad, so none was "
             f"loaded. Line {worst.line}: {worst.reason} ({worst.detail}).",
-            f"The columns used were {export.columns}. Put a wrong one right with "
+            f"The columns used were {export.mapping}. Put a wrong one right with "
             "--map FIELD=COLUMN, or leave it out as in --map port=.",
         )
     return report
 
 
+def _is_read_alike(database: Database, export: Export, earlier: Row) -> bool:
+    if earlier["digest"] != export.digest:
+        return False
+    # Format 1 dropped a site that had no charger beside it.
+    staged = {"ended_file": str(export.ended_file)}
+    return bool(earlier["has_sites"]) or not database.rows("sessions/lone_site", **staged)
+
+
 def _take_open(
-    database: Database, export: Export, given: dict[str, Any], arrival: Arrival, now: datetime
+    database: Database, export: Export, given: dict[str, Any], arrival: Arrival, options: Options
 ) -> None:
     """Also for a file that stands loaded: its coming again says that its cars are still there."""
-    given = given | {"source": arrival.source, "other_file": str(export.other_file)}
+    given, now = given | vars(arrival) | {"other_file": str(export.other_file)}, options.now
     database.run(
-        "sessions/arrived", **given, open_count=export.open, last_event_at=export.last_unplug
+        "sessions/arrived",
+        **given,
+        options=record_of(options),
+        open_count=export.open,
+        first_plug_in=export.first_plug_in,
+        last_plug_in=export.last_plug_in,
+        last_event_at=export.last_unplug,
     )
-    database.run(
-        "sessions/current", **given, load_ids=[given["load_id"]], reported_at=arrival.reported_at
-    )
+    database.run("sessions/current", **given, load_ids=[given["load_id"]])
     if export.open:
         database.run("sessions/open", **given)
-    database.run(
-        "sessions/close",
-        **given,
-        since=(export.first_plug_in or now) - _HOUR,
-        until=(export.last_unplug or now) + _HOUR,
-    )
+    close_ended(database, given["fleet"], export.first_plug_in or now, export.last_unplug or now)
     if export.last_plug_in and export.last_plug_in > now - LONGEST_STAY:
         mark_overtaken(database, given["fleet"], now)
-
-
-def _merge(database: Database, export: Export, given: dict[str, Any]) -> dict[str, int]:
-    given |= {
-        "fastest_kw": FASTEST_KW,
-        "ended_count": export.ended,
-        "is_in_order": export.is_in_order,
-    }
-    given |= database.row("sessions/gather", **given)
-    given |= database.row("sessions/context", **given)
-    for step in ("rivals", "roundings", "suspects", "versions", "repeats", "verdicts"):
-        database.run(f"sessions/{step}", **given)
-    return database.row("sessions/apply", **given)
 
 
 def _report(
     database: Database,
     export: Export,
-    load_id: int,
+    load_id: int | None,
     warnings: list[str],
     loaded: int = 0,
     **outcome: Any,

@@ -13,6 +13,8 @@ ALTER TABLE open_sessions ADD COLUMN seen_at TIMESTAMPTZ;
 ALTER TABLE open_sessions ADD COLUMN gone_at TIMESTAMPTZ;
 -- The load that last showed it. load_id is the first.
 ALTER TABLE open_sessions ADD COLUMN seen_load_id INTEGER;
+-- An OCPI Session that is pending or reserved has no car, so it is gone from the start.
+ALTER TABLE open_sessions ADD COLUMN is_idle BOOLEAN DEFAULT FALSE;
 
 -- How an export last came, and what it told of the present. NULL in exports from format 1.
 ALTER TABLE session_exports ADD COLUMN source VARCHAR;
@@ -20,6 +22,8 @@ ALTER TABLE session_exports ADD COLUMN open_count BIGINT;
 ALTER TABLE session_exports ADD COLUMN last_event_at TIMESTAMPTZ;
 -- NULL if it was too old by then to tell who is plugged in.
 ALTER TABLE session_exports ADD COLUMN reported_at TIMESTAMPTZ;
+-- Shared by the exports of one report. It rises with time.
+ALTER TABLE session_exports ADD COLUMN report_number INTEGER;
 
 -- The loads of the last answer, which an answer of "not modified" repeats.
 ALTER TABLE session_sources ADD COLUMN load_ids INTEGER[];

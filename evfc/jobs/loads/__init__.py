@@ -1,0 +1,1 @@
+"""The inputs that were taken in, and undoing one."""
