@@ -146,6 +146,7 @@ def test_the_manual_lists_the_known_layouts():
     assert re.findall(r"(?m)^\| (\w+) \| `", section) == list(shipped_layouts()) == list(KNOWN)
 
 
+@pytest.mark.slow
 def test_a_layout_in_the_settings_is_used_and_named(tmp_path):
     home = fresh_home(
         tmp_path,

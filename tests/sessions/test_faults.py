@@ -6,7 +6,9 @@ from datetime import UTC, datetime
 import pytest
 
 from evfc.jobs.sessions import load_sessions
-from tests.support.homes import Clock, make_home, query
+from evfc.jobs.sites.capacity import prepare_capacity
+from evfc.warehouse import Warehouse
+from tests.support.homes import Clock, make_home, new_york, query
 from tests.support.real_data import REAL_DATA, needs_real_data
 
 pytestmark = [needs_real_data, pytest.mark.slow]
@@ -49,6 +51,20 @@ def test_file_gives_its_right_result(tmp_path, names, right, warning):
     assert figures(home)[: len(right)] == right
     warnings = [text for file in report.files for text in file.warnings]
     assert [warning in text for text in warnings] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize(
+    ("name", "charger_kw", "mw"),
+    [("no-rating-19kw.csv", 19.2, 0.10919), ("no-rating-11kw.csv", 11, 0.0584)],
+)
+def test_the_real_rating_gives_the_capacity(tmp_path, name, charger_kw, mw):
+    home, _ = loaded(tmp_path, name)
+    chargers = home.settings.fleets["main"].chargers | {"charger_kw": charger_kw}
+    hour = new_york("2025-05-14 09:00"), new_york("2025-05-14 10:00")
+    with Warehouse(home).read() as database:
+        prepare_capacity(database, "main", chargers, *hour, home.now())
+        (found,) = database.ask("SELECT capacity_mw FROM capacity_hours WHERE direction = 'both'")
+    assert found.to_pylist() == [pytest.approx(mw, abs=5e-5)]
 
 
 def test_dates_alone_are_refused_with_the_value(tmp_path):

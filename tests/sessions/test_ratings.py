@@ -24,6 +24,7 @@ def test_a_contradicted_rating_is_warned_of_with_its_cost(tmp_path, is_dry_run):
         assert words in warning
 
 
+@pytest.mark.slow
 def test_a_rating_that_nothing_contradicts_is_only_stated(tmp_path):
     home = fresh_home(tmp_path, "[fleets.main]\ncharger_kw = 11")
     assert load(home, HEADER, SLOW, FAST).files[0].warnings == []
