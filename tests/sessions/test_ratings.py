@@ -4,10 +4,12 @@ from datetime import date
 
 import pytest
 
+from evfc.jobs.bid import make_bid
 from evfc.jobs.ratings import rating_of_bid
 from evfc.warehouse import Warehouse
 from tests.sessions.helpers import fresh_home, load
-from tests.support.homes import evfc, new_york
+from tests.support.homes import Clock, evfc, make_home, new_york
+from tests.support.world import World, paper_settings
 
 HEADER = "Charger,Start,End,kWh,Rated kW"
 # Four hours each, so at 5, 10 and 15 kW.
@@ -31,6 +33,18 @@ def test_a_rating_that_nothing_contradicts_is_only_stated(tmp_path):
     (path,) = home.root.glob("*.csv")
     assert "11 kW (charger_kw" in evfc(home, "sessions", "load", path).stdout
     assert "rating" not in load(home, HEADER, RATED).files[0].understood
+
+
+@pytest.mark.slow
+def test_a_bid_states_its_rating_and_warns_only_of_a_contradicted_one(tmp_path):
+    world = World.generate("2019-05-01", "2019-06-03", cars=5)
+    clock = Clock("2019-05-29 03:00")
+    world.load(make_home(tmp_path, paper_settings(), now=clock))
+    for charger_kw, is_warned in ((50, False), (0.5, True)):
+        settings = f"{paper_settings()}\n[fleets.main]\ncharger_kw = {charger_kw}"
+        bid = make_bid(make_home(tmp_path, settings, now=clock), "main")
+        assert bid.assumed_charger_kw == charger_kw
+        assert any("Set charger_kw" in warning for warning in bid.warnings) == is_warned
 
 
 def test_a_bid_judges_only_what_it_knows(tmp_path):
