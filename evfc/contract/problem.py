@@ -8,7 +8,7 @@ import numpy as np
 from evfc.contract import risk
 from evfc.contract.risk import Array
 from evfc.contract.steps import to_market_steps, with_near_step
-from evfc.settings import FleetSettings, MarketSettings, StrategySettings
+from evfc.settings import FleetSettings, MarketSettings, Settings, StrategySettings
 from evfc.settings.market import Direction
 
 _OFFER_QUANTILE = 0.8
@@ -93,6 +93,10 @@ class Terms:
             **self.market.model_dump(include={"contract", "movement_ratio", "performance_charge"}),
             **self.fleet.model_dump(include={"payout", "payout_share"}),
         }
+
+    @classmethod
+    def of(cls, settings: Settings, fleet: str) -> "Terms":
+        return cls(settings.market, settings.strategy, settings.fleets[fleet])
 
     @classmethod
     def from_record(cls, record: dict[str, dict[str, Any]]) -> "Terms":

@@ -15,7 +15,6 @@ from evfc.errors import TooLittleHistoryError
 from evfc.jobs.lookback import Lookback
 from evfc.jobs.offers.basis import Basis, clock_hours, read_basis
 from evfc.jobs.offers.outlook import OfferOutlook
-from evfc.settings import Settings
 from evfc.settings.market import Direction
 from evfc.warehouse import Database, Row
 
@@ -39,8 +38,7 @@ class Evidence:
     basis: Basis | None = None
 
 
-def terms_of(settings: Settings, fleet: str) -> Terms:
-    return Terms(settings.market, settings.strategy, settings.fleets[fleet])
+terms_of = Terms.of
 
 
 def products_of(day: date, terms: Terms) -> list[tuple[datetime, Direction]]:

@@ -3,10 +3,8 @@
 Each step returns a summary for the end of the task's log.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from datetime import date, datetime
-from typing import Any
+from collections.abc import Mapping
+from datetime import date
 
 from evfc import market_time
 from evfc.errors import (
@@ -15,7 +13,6 @@ from evfc.errors import (
     InputError,
     RefusedExportError,
     TransientError,
-    UsageError,
 )
 from evfc.home import Home
 from evfc.jobs import alerts, ingest, prices, sessions
@@ -25,6 +22,8 @@ from evfc.jobs.bid import make_bids
 from evfc.jobs.delivery import hand_over, is_handing_over
 from evfc.jobs.offers.run import makes_offers, offer_fleets
 from evfc.jobs.reconcile import reconcile_day, reconcile_due
+from evfc.jobs.runs import Done as Done
+from evfc.jobs.runs import Run as Run
 from evfc.jobs.sessions import SessionReport
 from evfc.jobs.sessions.places import REFUSED_FOLDER, tray_of
 from evfc.publish.bid import Bid
@@ -34,44 +33,6 @@ from evfc.sources.nyiso import Market
 # An older day that NYISO lacks is a hole in its archive, which no retry will fill.
 _DAYS_WORTH_AN_ALERT = 3
 _FLEETS_WITH_OWN_TASKS, _FLEETS_IN_A_TASK = 3, 100
-
-
-@dataclass(frozen=True)
-class Run:
-    # Airflow's run type: scheduled, manual, backfill or asset_triggered.
-    kind: str = "scheduled"
-    logical_date: datetime | None = None
-    params: Mapping[str, Any] = field(default_factory=dict)
-    # One fleet, or a batch of them joined by commas.
-    fleet: str | None = None
-
-    @property
-    def fleets(self) -> Sequence[str | None]:
-        return self.fleet.split(",") if self.fleet else [None]
-
-    def day(self, name: str) -> date | None:
-        text = self.params.get(name)
-        try:
-            return date.fromisoformat(text) if text else None
-        except (ValueError, TypeError):
-            raise UsageError(
-                f"{name} = {text!r} is not a day.", "Write it as YYYY-MM-DD."
-            ) from None
-
-    def days(self) -> tuple[date, date]:
-        first, last = self.day("from"), self.day("to")
-        if first is None or last is None:
-            raise UsageError("A range needs both from and to.", "Trigger the DAG with both.")
-        return first, last
-
-
-@dataclass(frozen=True)
-class Done:
-    summary: str
-    # The day whose page the task links to.
-    day: date | None = None
-    # What later tasks are mapped over, or read.
-    value: Any = None
 
 
 def _fleets(home: Home, run: Run) -> list[str]:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from evfc import market_time
+from evfc.contract.problem import Terms
 from evfc.home import Home
-from evfc.jobs import planning
 from evfc.jobs.offers.drafts import feed_fault, offers_due
 from evfc.publish.status import Problem
 from evfc.warehouse import Database
@@ -17,7 +17,7 @@ _FEED_GRACE = 2 * market_time.HOUR
 
 
 def problems(home: Home, database: Database, fleet: str) -> Iterator[Problem]:
-    terms = planning.terms_of(home.settings, fleet)
+    terms = Terms.of(home.settings, fleet)
     yield from _low_performance(home, database, fleet)
     if terms.makes_offers:
         yield from _missing_offer(home, database, fleet)

@@ -8,7 +8,6 @@ from evfc import market_time
 from evfc.contract.problem import Terms
 from evfc.errors import EvfcError
 from evfc.home import Home
-from evfc.jobs import planning
 from evfc.jobs.lookback import Lookback
 from evfc.jobs.offers.basis import FEED_LASTS, LONGEST_LEAD, Basis
 from evfc.jobs.offers.sizing import Sizing, at_cutoffs, size_offers
@@ -60,7 +59,7 @@ def draft_replay(
     at_hand: Basis | None = None,
 ) -> Draft:
     """Each hour that has closed, as it would have been offered then."""
-    terms = planning.terms_of(home.settings, fleet)
+    terms = Terms.of(home.settings, fleet)
     hours = [hour for hour in market_time.hours_of(day) if market_time.offer_deadline(hour) <= now]
     sizing = size_offers(lookback, terms, fleet, hours, at_cutoffs(terms, hours), now, at_hand)
     return _draft(lookback, terms, fleet, "replay", sizing)
@@ -70,7 +69,7 @@ def draft_live(
     home: Home, lookback: Lookback, fleet: str, asked_day: date | None, now: datetime
 ) -> list[Draft]:
     """One for each day with open hours whose day-ahead results are out, or only for `asked_day`."""
-    terms, today = planning.terms_of(home.settings, fleet), market_time.day_of(now)
+    terms, today = Terms.of(home.settings, fleet), market_time.day_of(now)
     days = [
         day
         for day in ([asked_day] if asked_day else [today, today + market_time.DAY])

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from datetime import date
 
 from evfc import market_time
+from evfc.contract.problem import Terms
 from evfc.errors import UsageError
 from evfc.home import Home
-from evfc.jobs import alerts, planning
+from evfc.jobs import alerts
 from evfc.jobs.batches import attempt, in_batches, read_each, result
 from evfc.jobs.lookback import Lookback
 from evfc.jobs.offers.drafts import Draft, draft_live, draft_replay, open_hours
@@ -17,7 +18,7 @@ from evfc.warehouse import Warehouse
 
 
 def makes_offers(home: Home) -> bool:
-    return planning.terms_of(home.settings, next(iter(home.settings.fleets))).makes_offers
+    return Terms.of(home.settings, next(iter(home.settings.fleets))).makes_offers
 
 
 def make_offers(
