@@ -1,5 +1,6 @@
 """The dashboard's routes. They are public: add to them, never rename or remove one."""
 
+import difflib
 from collections.abc import Callable
 from typing import Annotated
 
@@ -7,7 +8,7 @@ from fastapi import APIRouter, Depends, FastAPI, Request, Response
 from starlette.exceptions import HTTPException
 
 from evfc.dashboard import assets, downloads
-from evfc.dashboard.pages import data, day, revenue, risk, today
+from evfc.dashboard.pages import data, day, portfolio, revenue, risk, sites, today
 from evfc.dashboard.refusals import RefusalError, not_found
 from evfc.dashboard.rendering import render
 from evfc.dashboard.visit import Visit, parse_day, parse_month
@@ -15,6 +16,7 @@ from evfc.errors import EvfcError
 from evfc.home import Home
 
 router = APIRouter()
+_MOST_NAMED_FLEETS = 10
 
 
 def create_app(guard: Callable[..., None], open_home: Callable[[], Home] = Home.open) -> FastAPI:
@@ -59,8 +61,17 @@ def _begin(request: Request) -> Visit:
     visit = Visit(home, fleet if fleet in fleets else fleets[0], home.now(), request.query_params)
     request.state.visit = visit
     if fleet not in fleets:
-        raise not_found(f"There is no fleet {fleet[:70]!r}. Choose one of: {', '.join(fleets)}.")
+        raise not_found(f"There is no fleet {fleet[:70]!r}. {_suggestion(fleet[:70], fleets)}")
     return visit
+
+
+def _suggestion(name: str, fleets: list[str]) -> str:
+    if len(fleets) <= _MOST_NAMED_FLEETS:
+        return f"Choose one of: {', '.join(fleets)}."
+    by_lower = {fleet.lower(): fleet for fleet in fleets}
+    holding = [one for one in by_lower if name.lower() in one][:_MOST_NAMED_FLEETS]
+    nearest = holding or difflib.get_close_matches(name.lower(), by_lower, 3, cutoff=0)
+    return f"The nearest are {', '.join(map(by_lower.__getitem__, nearest))}; Portfolio lists all."
 
 
 Visiting = Annotated[Visit, Depends(_begin)]
@@ -86,6 +97,16 @@ def bid_file(visit: Visiting, text: str, suffix: str) -> Response:
     return downloads.bid(visit, parse_day(text), suffix)
 
 
+@router.get("/day/{text}/offers.{suffix}")
+def offers_file(visit: Visiting, text: str, suffix: str) -> Response:
+    return downloads.offers(visit, parse_day(text), suffix)
+
+
+@router.get("/day/{text}/upload.txt")
+def upload_file(visit: Visiting, text: str) -> Response:
+    return downloads.upload(visit, parse_day(text))
+
+
 @router.get("/day/{text}/settlement.{suffix}")
 def settlement_file(visit: Visiting, text: str, suffix: str) -> Response:
     return downloads.settlement(visit, parse_day(text), suffix)
@@ -99,6 +120,21 @@ def revenue_page(request: Request, visit: Visiting) -> Response:
 @router.get("/revenue/statement/{text}.csv")
 def statement_file(visit: Visiting, text: str) -> Response:
     return downloads.statement(visit, parse_month(text))
+
+
+@router.get("/revenue/statement/{text}/sites")
+def sites_page(request: Request, visit: Visiting, text: str) -> Response:
+    return render(request, "sites", sites.build(visit, parse_month(text)))
+
+
+@router.get("/revenue/statement/{text}/sites.{suffix}")
+def sites_file(visit: Visiting, text: str, suffix: str) -> Response:
+    return downloads.site_statement(visit, parse_month(text), suffix)
+
+
+@router.get("/portfolio")
+def portfolio_page(request: Request, visit: Visiting) -> Response:
+    return render(request, "portfolio", portfolio.build(visit))
 
 
 @router.get("/risk")

@@ -1,48 +1,77 @@
-"""The files that the pages offer. A bid or a settlement is the same bytes as its published file."""
+"""The files that the pages offer. What a job also writes is the same bytes as its file."""
 
 import calendar
 from datetime import date
 
 from fastapi import Response
 
-from evfc.dashboard.refusals import bad_address, not_found
+from evfc.dashboard.pages import sites
+from evfc.dashboard.pages.data import MOST_REJECTS
+from evfc.dashboard.refusals import RefusalError, bad_address, not_found
 from evfc.dashboard.rendering import PRIVATE
 from evfc.dashboard.visit import KINDS, Visit
+from evfc.errors import EvfcError
 from evfc.files import csv_bytes
+from evfc.jobs.mis.upload_file import upload_file_without_login
+from evfc.jobs.offers.outbox import read_offers
 from evfc.jobs.outbox import read_bid
 from evfc.jobs.reconcile import read_settlement
-from evfc.publish.bid import Bid
-from evfc.publish.settlement import Settlement
+from evfc.publish.revision import Revision
+from evfc.publish.settlement import ESTIMATES, Settlement
+from evfc.publish.statement import Statement
 from evfc.warehouse import Row
 
-# A longer read would keep a bid waiting.
-MOST_REJECTS = 50_000
-_MEDIA_TYPES = {"csv": "text/csv", "json": "application/json"}
+_MEDIA_TYPES = {"csv": "text/csv", "json": "application/json", "txt": "text/plain"}
 _AMOUNTS = ("da_revenue", "balancing", "payout", "net", "expected_net", "shortfall_mwh")
 _STATEMENT = (
     *("fleet", "day", "kind", "status", *_AMOUNTS),
     *("revision", "has_real_awards", "waiting_for", "is_split", "is_generated"),
+    # New columns go last, so that a reader who counts columns is not misled.
+    *("settlement", *ESTIMATES, "award_mwh", "schedule_mwh", "capacity_mwh", "unknown_hours"),
+    *("performance", "performance_floor", "estimates"),
 )
 
 
 def bid(visit: Visit, day: date, suffix: str) -> Response:
     """The standing bid, or the published one that `kind` and `revision` name."""
-    kinds, revision = visit.kinds(), visit.number("revision")
-    if revision and len(kinds) > 1:
-        raise bad_address("Live bids and replays each count their revisions. Give `kind` too.")
     with visit.read() as database:
         rows = database.rows(
             "dashboard/bid_revisions", fleet=visit.fleet, first_day=day, last_day=day
         )
-        matches = [
-            row
-            for row in rows
-            if row["published_at"] and row["kind"] in kinds and revision in (None, row["revision"])
-        ]
-        if not matches:
-            raise not_found(f"Fleet {visit.fleet} has no such published bid for {day}.")
-        found = read_bid(database, matches[0]["bid_id"])
+        found = read_bid(database, _chosen(visit, rows, f"bid for {day}")["bid_id"])
     return _document(found, f"bid-{found.fleet}-{day}-{found.kind}-r{found.revision}", suffix)
+
+
+def offers(visit: Visit, day: date, suffix: str) -> Response:
+    with visit.read() as database:
+        rows = database.rows("dashboard/offer_revisions", fleet=visit.fleet, day=day)
+        found = read_offers(database, _chosen(visit, rows, f"offers for {day}")["offer_id"])
+    return _document(found, f"offers-{found.fleet}-{day}-{found.kind}-r{found.revision}", suffix)
+
+
+def _chosen(visit: Visit, revisions: list[Row], what: str) -> Row:
+    kinds, revision = visit.kinds(), visit.number("revision")
+    if revision and len(kinds) > 1:
+        raise bad_address("Live ones and replays each count their revisions. Give `kind` too.")
+    for row in revisions:
+        if row["published_at"] and row["kind"] in kinds and revision in (None, row["revision"]):
+            return row
+    raise not_found(f"Fleet {visit.fleet} has no such published {what}.")
+
+
+def upload(visit: Visit, day: date) -> Response:
+    """Never with a login: whoever may read the dashboard may not be allowed to bid."""
+    asked = visit.parameters.get("market") or "DAM"
+    if asked not in ("DAM", "HAM"):
+        raise bad_address(f"`market` is {asked[:40]!r}. Give `DAM` or `HAM`.")
+    with visit.read() as database:
+        try:
+            found = upload_file_without_login(
+                visit.home, database, visit.fleet, day, "DAM" if asked == "DAM" else "HAM"
+            )
+        except EvfcError as error:
+            raise RefusalError(409, "No upload file can be built", str(error)) from error
+    return _file(found.text.encode(), found.file_name.removesuffix(".txt"), "txt")
 
 
 def settlement(visit: Visit, day: date, suffix: str) -> Response:
@@ -71,8 +100,18 @@ def statement(visit: Visit, first: date) -> Response:
         *(day | {"waiting_for": " and ".join(day["waiting_for"] or [])} for day in days),
         *(total | {"day": "total"} for total in totals if total["status"] != "unsettled"),
     ]
+    for row in rows:
+        row["estimates"] = " ".join(ESTIMATES) if row["settlement"] in ("nyiso", "mixed") else ""
     content = csv_bytes(_STATEMENT, ([visit.fleet, *map(row.get, _STATEMENT[1:])] for row in rows))
     return _file(content, f"statement-{visit.fleet}-{first:%Y-%m}", "csv")
+
+
+def site_statement(visit: Visit, first: date, suffix: str) -> Response:
+    with visit.read() as database:
+        found = sites.read(visit, database, first)
+    if not found.days:
+        raise not_found(f"Fleet {visit.fleet} has no such settled day in {first:%B %Y}.")
+    return _document(found, f"sites-{visit.fleet}-{found.file_stem}", suffix)
 
 
 def rejects(visit: Visit) -> Response:
@@ -85,8 +124,8 @@ def rejects(visit: Visit) -> Response:
     return _file(content, f"rejects-{visit.fleet}", "csv")
 
 
-def _document(document: Bid | Settlement, name: str, suffix: str) -> Response:
-    if suffix not in _MEDIA_TYPES:
+def _document(document: Revision | Settlement | Statement, name: str, suffix: str) -> Response:
+    if suffix not in ("csv", "json"):
         raise not_found("That file comes as `.csv` or `.json`.")
     return _file(document.csv_bytes() if suffix == "csv" else document.json_bytes(), name, suffix)
 

@@ -5,9 +5,10 @@ sent as text, so the browser's time zone cannot move them. None is a gap, never 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from html import escape
+from itertools import groupby
 from typing import Any
 
 from evfc.dashboard import words
@@ -33,6 +34,7 @@ SHARE = Unit(
     words.percent,
     {"hoverformat": ".1%", "tickformat": ".1~%", "rangemode": "normal"},
 )
+PERFORMANCE = Unit("% of the schedule delivered", words.percent, SHARE.axis)
 
 
 @dataclass(frozen=True)
@@ -157,3 +159,16 @@ def chart(
     columns = [["-" if v is None else unit.write(v) for v in one.values] for one in drawn]
     header = [axis.title.partition(",")[0], *(one.name for one in drawn)]
     return Chart(title, note, drawing, header, list(zip(axis.labels, *columns, strict=True)))
+
+
+def shaded(drawn: Chart, name: str, is_shaded: Sequence[bool]) -> Chart:
+    """Greys each run of the marked hours, under one entry in the legend."""
+    shapes: list[Json] = []
+    for is_marked, run in groupby(enumerate(is_shaded), lambda pair: pair[1]):
+        places = [place for place, _ in run]
+        if is_marked:
+            box = {"x0": places[0] - 0.5, "x1": places[-1] + 0.5, "y0": 0, "y1": 1, "yref": "paper"}
+            look = {"layer": "below", "fillcolor": "var(--shade)", "line": {"width": 0}}
+            shapes.append({"type": "rect", "name": name, "showlegend": not shapes, **box, **look})
+    layout = drawn.figure["layout"] | {"shapes": shapes}
+    return replace(drawn, figure=drawn.figure | {"layout": layout})

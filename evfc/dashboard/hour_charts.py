@@ -1,6 +1,7 @@
 """Charts of one delivery day by hour. A split product gets one for each direction."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
 
 from evfc.dashboard import words
 from evfc.dashboard.figures import (
@@ -14,6 +15,7 @@ from evfc.dashboard.figures import (
     hour_axis,
     line,
     marks,
+    shaded,
 )
 from evfc.publish.bid import Bid
 from evfc.warehouse import Row
@@ -30,6 +32,7 @@ _BAND = _EDGE | {
     "name": "Capacity, 10 to 90 %",
     "hovertemplate": "Capacity, 90 % quantile: %{y:,.3f}<extra></extra>",
 }
+_BID_MARK = marks("ink", "line-ew-open", 9)
 
 
 def _by_direction(hours: Sequence[Row]) -> Iterator[tuple[str, Axis, list[Row]]]:
@@ -93,39 +96,37 @@ def forecast_charts(bid: Bid) -> list[Chart]:
     return charts
 
 
-def outcome_charts(all_hours: Sequence[Row], *, has_real_awards: bool) -> list[Chart]:
+def outcome_charts(
+    all_hours: Sequence[Row], *, has_real_awards: bool, is_nyiso: bool = False
+) -> list[Chart]:
     """What happened, as far as it is known."""
     charts = []
+    award = "Award" if has_real_awards else "Award (assumed)"
     for suffix, axis, hours in _by_direction(all_hours):
-        short = [hour["shortfall_mw"] or None for hour in hours]
-        capacity = _column(hours, "capacity_mw")
-        award = "Award" if has_real_awards else "Award (assumed)"
-        # The hatching stands on the capacity. The cross shows a shortfall too thin to see.
-        crosses = [hour["award_mw"] if hour["shortfall_mw"] else None for hour in hours]
-        power = [
-            Series(award, _column(hours, "award_mw"), bars("soft-blue")),
-            Series("Bid", _column(hours, "bid_mw"), bars("blue", is_hollow=True)),
-            Series("Delivered capacity", capacity, line("green", shape="hvh")),
-            Series(
-                "Shortfall",
-                short,
-                bars("red", pattern="/", base=[mw or 0 for mw in capacity], showlegend=False)
-                | {"customdata": short, "hovertemplate": "%{customdata:,.3f}"},
-            ),
-            Series("Award not met", crosses, marks("red", "x", 10) | {"hoverinfo": "skip"}),
-        ]
+        if is_nyiso:
+            title, promise, promised = "Award, schedule and capacity", "Schedule", "schedule_mw"
+            power = [
+                Series("Schedule", _column(hours, "schedule_mw"), bars("soft-blue")),
+                Series(award, _column(hours, "award_mw"), bars("blue", is_hollow=True)),
+                Series("Bid", [hour["bid_mw"] or None for hour in hours], _BID_MARK),
+            ]
+        else:
+            title, promise, promised = "Bid, award and delivered capacity", "Award", "award_mw"
+            power = [
+                Series(award, _column(hours, "award_mw"), bars("soft-blue")),
+                Series("Bid", _column(hours, "bid_mw"), bars("blue", is_hollow=True)),
+            ]
+        power += _delivery(hours, promise, promised)
         prices = [
             Series("Day-ahead", _column(hours, "da_price"), line("blue")),
             Series("Real-time", _column(hours, "rt_price"), line("orange", "dash")),
             _offers(hours),
         ]
         charts += [
-            chart(
-                f"Bid, award and delivered capacity{suffix}",
-                "In MW. A gap is an hour that is not known yet.",
-                axis,
-                MW,
-                power,
+            shaded(
+                chart(f"{title}{suffix}", "In MW. A gap is not known yet.", axis, MW, power),
+                "Capacity unknown",
+                [hour["capacity_mw"] is None for hour in hours],
             ),
             chart(
                 f"Day-ahead and real-time prices{suffix}",
@@ -136,3 +137,43 @@ def outcome_charts(all_hours: Sequence[Row], *, has_real_awards: bool) -> list[C
             ),
         ]
     return charts
+
+
+def _delivery(hours: list[Row], promise: str, promised: str) -> list[Series]:
+    """The hatching stands on the capacity. The cross shows a shortfall too thin to see."""
+    short = [hour["shortfall_mw"] or None for hour in hours]
+    capacity = _column(hours, "capacity_mw")
+    crosses = [hour[promised] if hour["shortfall_mw"] else None for hour in hours]
+    return [
+        Series("Delivered capacity", capacity, line("green", shape="hvh")),
+        Series(
+            "Shortfall",
+            short,
+            bars("red", pattern="/", base=[mw or 0 for mw in capacity], showlegend=False)
+            | {"customdata": short, "hovertemplate": "%{customdata:,.3f}"},
+        ),
+        Series(f"{promise} not met", crosses, marks("red", "x", 10) | {"hoverinfo": "skip"}),
+    ]
+
+
+def offer_chart(hours: Mapping[datetime, Row | None]) -> Chart:
+    """An hour with no offer is None."""
+
+    def column(name: str, method: str | None = None) -> list[float | None]:
+        return [
+            hour[name] if hour and method in (None, hour["method"]) else None
+            for hour in hours.values()
+        ]
+
+    series = [
+        Series("Offer, live", column("offer_mw", "live"), bars("blue")),
+        Series("Offer, history", column("offer_mw", "history"), bars("soft-blue")),
+        Series("Award", column("award_mw"), line("ink", shape="hvh")),
+        Series("Forecast capacity", column("expected_mw"), line("green", "dot", "", "hvh")),
+    ]
+    note = "In MW. An offer under the award buys the rest back."
+    axis = hour_axis(list(map(words.clock_hour, hours)))
+    is_frozen = [bool(hour and hour["state"] == "frozen") for hour in hours.values()]
+    return shaded(
+        chart("Offers and forecast capacity", note, axis, MW, series), "Frozen", is_frozen
+    )

@@ -14,6 +14,7 @@ from evfc.dashboard import assets, words
 from evfc.dashboard.identity import ICON, URL_PREFIX
 from evfc.dashboard.visit import Page, Visit
 from evfc.publish.document import GENERATED_NOTICE
+from evfc.publish.settlement import ESTIMATES_NOTICE, UPPER_BOUND_WARNING
 from evfc.settings.market import SPLIT_WARNING
 
 # Written into each page, so that it runs before the first paint and without a login.
@@ -32,7 +33,6 @@ _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("evfc.dashboard"),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
     lstrip_blocks=True,
     auto_reload=False,
 )
@@ -41,6 +41,9 @@ _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan
 _TEMPLATES.globals |= {
     "FEEDS": words.FEEDS,
     "GENERATED_NOTICE": GENERATED_NOTICE,
+    "SCHEDULE_SOURCES": words.SCHEDULE_SOURCES,
+    "ESTIMATES_NOTICE": ESTIMATES_NOTICE,
+    "UPPER_BOUND_WARNING": UPPER_BOUND_WARNING,
     "SPLIT_WARNING": SPLIT_WARNING,
     "ICON": ICON,
     "THEME_SCRIPT": Markup(_THEME_SCRIPT),

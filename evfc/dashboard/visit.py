@@ -10,12 +10,13 @@ from typing import Any
 from evfc import market_time
 from evfc.dashboard.refusals import bad_address
 from evfc.home import Home
+from evfc.publish.revision import BidKind
 from evfc.warehouse import Database, Warehouse
 
 # What a template is given.
 Page = dict[str, Any]
 
-KINDS = ("live", "replay")
+KINDS: tuple[BidKind, ...] = ("live", "replay")
 # Longer than a bid's transaction, and short enough that nobody stares at a blank page.
 _WAIT_SECONDS = 2.0
 _FIRST_DAY, _LAST_DAY = date(1999, 1, 1), date(2199, 12, 31)
@@ -92,11 +93,11 @@ class Visit:
             raise bad_address(f"`{name}` is {text[:40]!r}. Give a whole number from 1.")
         return int(text) if text else None
 
-    def kinds(self) -> list[str]:
+    def kinds(self) -> list[BidKind]:
         kind = self.parameters.get("kind")
         if kind and kind not in KINDS:
             raise bad_address(f"`kind` is {kind[:40]!r}. Give `live` or `replay`, or leave it out.")
-        return [kind] if kind else list(KINDS)
+        return [one for one in KINDS if one == kind or not kind]
 
     def range(self, usual_last: date, usual_days: int) -> DayRange:
         first = self.day("from")

@@ -7,8 +7,8 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
-from evfc.market_time import HOUR, NEW_YORK, spoken
-from evfc.publish.bid import REASONS
+from evfc.market_time import HOUR, NEW_YORK, describe_days, spoken
+from evfc.publish import bid, offers
 from evfc.publish.document import dollars
 
 Number = float | Decimal | None
@@ -19,7 +19,10 @@ FEEDS = {
     "real_time": "Real-time prices",
     "sessions": "Sessions",
     "awards": "Awards",
+    "schedules": "Schedules",
+    "sites": "List of sites",
 }
+SCHEDULE_SOURCES = {"nyiso": "NYISO", "mixed": "partly NYISO", "offer": "offer", "award": "award"}
 
 
 def megawatts(value: Number) -> str:
@@ -54,8 +57,17 @@ def moment(instant: datetime) -> str:
     return f"{local:%H:%M %Z} on {short_day(local)}"
 
 
+def short_moment(instant: datetime) -> str:
+    return f"{instant.astimezone(NEW_YORK):%a %H:%M}"
+
+
 def stamp(instant: datetime | None) -> str:
     return spoken(instant) if instant else UNKNOWN
+
+
+def bound(instant: datetime) -> str:
+    """An end of the time that a load changed. A list of sites may change all time."""
+    return spoken(instant) if 1999 <= instant.year < 2199 else "open"
 
 
 def clock_hour(hour_start: datetime) -> str:
@@ -71,7 +83,11 @@ def duration(span: timedelta) -> str:
 
 
 def reason(key: str) -> str:
-    return REASONS.get(key, key.replace("_", " "))
+    return bid.REASONS.get(key, key.replace("_", " "))
+
+
+def offer_reason(key: str) -> str:
+    return offers.REASONS.get(key, key.replace("_", " "))
 
 
 def prose(message: str) -> Markup:
@@ -90,20 +106,31 @@ def money_cells(row: Mapping[str, Number], names: Sequence[str]) -> Markup:
     return Markup("".join(f"<td>{dollars(row[name])}</td>" for name in names))
 
 
+def megawatt_cells(row: Mapping[str, Number], names: Sequence[str]) -> Markup:
+    return Markup(
+        "".join(f"<td>{megawatts(row[name]).replace('<', '&lt;')}</td>" for name in names)
+    )
+
+
 FILTERS: dict[str, Callable[..., Any]] = {
     "dollars": dollars,
     "money_cells": money_cells,
     "mw": megawatts,
+    "mw_cells": megawatt_cells,
     "price": price,
     "percent": percent,
     "counted": count,
     "short_day": short_day,
     "long_day": long_day,
+    "describe_days": describe_days,
     "moment": moment,
+    "short_moment": short_moment,
     "stamp": stamp,
+    "bound": bound,
     "clock_hour": clock_hour,
     "duration": duration,
     "reason": reason,
+    "offer_reason": offer_reason,
     "prose": prose,
     "thousands": "{:,}".format,
 }

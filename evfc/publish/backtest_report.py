@@ -1,12 +1,23 @@
 """A backtest's charts and files."""
 
+from collections.abc import Callable
 from itertools import accumulate
 from pathlib import Path
 
 from evfc import market_time
 from evfc.files import write_atomically
 from evfc.publish.backtest import LATEST, Backtest, Score, describe_skipped
-from evfc.publish.charts import REFERENCE_STYLE, Chart, Json, figure, line, page, style_of
+from evfc.publish.charts import (
+    REFERENCE_STYLE,
+    SCHEDULE_STYLE,
+    Chart,
+    Json,
+    figure,
+    line,
+    page,
+    style_of,
+)
+from evfc.publish.settlement import ESTIMATES_NOTICE, UPPER_BOUND_WARNING
 
 _DAY_MILLISECONDS = 86_400_000
 
@@ -17,6 +28,8 @@ def write_backtest(backtest: Backtest, folder: Path) -> None:
         "backtest.html",
         result=backtest,
         charts=backtest_charts(backtest),
+        estimates_notice=ESTIMATES_NOTICE,
+        upper_bound_warning=UPPER_BOUND_WARNING,
         skipped=describe_skipped(backtest.skipped),
         richest=market_time.describe_days(backtest.richest_days),
     )
@@ -26,7 +39,7 @@ def write_backtest(backtest: Backtest, folder: Path) -> None:
 
 
 def backtest_charts(backtest: Backtest) -> list[Chart]:
-    charts = (_revenue, _gain_over_paper, _worst_days, _typical_day, _delivery)
+    charts = (_revenue, _gain_over_paper, _worst_days, _typical_day, _performance, _delivery)
     return [chart for draw in charts if (chart := draw(backtest))]
 
 
@@ -51,6 +64,7 @@ def _of_strategy(score: Score, values: list[float | None]) -> Json:
 
 def _revenue(backtest: Backtest) -> Chart:
     first = backtest.strategies[0]
+    is_nyiso = backtest.settlement == "nyiso"
     hindsight = accumulate(day.hindsight_revenue for day in first.days)
     traces = [
         *(_of_strategy(s, [*accumulate(d.revenue for d in s.days)]) for s in backtest.strategies),
@@ -59,7 +73,7 @@ def _revenue(backtest: Backtest) -> Chart:
     return Chart(
         "Revenue so far",
         "Before the drivers' payout. Hindsight sells each hour's real capacity at the better of "
-        "its two prices.",
+        "its two prices" + (", and is paid movement on it. Partly estimates." if is_nyiso else "."),
         figure(
             traces, _day_axis(backtest), {"title": "Cumulative revenue ($)", "rangemode": "tozero"}
         ),
@@ -123,21 +137,60 @@ def _typical_day(backtest: Backtest) -> Chart:
         )
         for score in backtest.strategies
     ]
+    is_nyiso = backtest.settlement == "nyiso"
+    if is_nyiso:
+        schedules = _each_distinct(
+            backtest, "schedule", lambda score: [hour.schedule_mw for hour in score.typical_hours]
+        )
+        traces += [line(name, style, clock, mw) for name, style, mw in schedules]
     capacity = line("capacity", REFERENCE_STYLE, clock, [hour.capacity_mw for hour in hours])
     return Chart(
-        "Awards and capacity by hour",
-        "Means over the scored days. An offer that did not clear counts as zero.",
+        "Awards, schedule and capacity by hour" if is_nyiso else "Awards and capacity by hour",
+        "Means over the scored days. Each strategy's line is its award: 0 where it did not clear.",
         figure(
             [*traces, capacity],
             {"title": "Hour of the day (New York time)", "dtick": 3},
-            {"title": "Mean award or capacity (MW)", "rangemode": "tozero"},
+            {"title": "Mean of the hour (MW)", "rangemode": "tozero"},
         ),
     )
 
 
+def _each_distinct(
+    backtest: Backtest, name: str, values_of: Callable[[Score], list[float | None]]
+) -> list[tuple[str, int, list[float | None]]]:
+    """Strategies that make real-time offers make the same ones, and then share one line."""
+    each = {score.strategy: values_of(score) for score in backtest.strategies}
+    first, *others = each.values()
+    if all(values == first for values in others):
+        return [(name, SCHEDULE_STYLE, first)]
+    return [(f"{name}, {one}", style_of(one), values) for one, values in each.items()]
+
+
+def _performance(backtest: Backtest) -> Chart | None:
+    if all(score.performance is None for score in backtest.strategies):
+        return None
+
+    def percents(score: Score) -> list[float | None]:
+        return [None if day.performance is None else 100 * day.performance for day in score.days]
+
+    first, floor = backtest.strategies[0], backtest.settings["strategy"]["performance_floor"]
+    traces = [
+        _over_days(name, style, first, values)
+        for name, style, values in _each_distinct(backtest, "performance", percents)
+    ]
+    floors: list[float | None] = [100 * floor] * len(first.days)
+    traces.append(_over_days(f"floor {floor:g}", REFERENCE_STYLE, first, floors))
+    return Chart(
+        "Performance by day",
+        "The floor is for all days together, so single days may fall under it.",
+        figure(traces, _day_axis(backtest), {"title": "Scheduled MW that were there (%)"}),
+    )
+
+
 def _delivery(backtest: Backtest) -> Chart | None:
+    """NYISO's settlement holds a fleet to its schedule, not to its award."""
     awarded = [score for score in backtest.strategies if score.awarded_hours]
-    if not awarded:
+    if not awarded or backtest.settlement == "nyiso":
         return None
     traces = [_of_strategy(score, _delivered_so_far(score)) for score in awarded]
     note = "On an adjustable contract the shortfall of the other hours is bought back."

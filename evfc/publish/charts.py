@@ -18,8 +18,14 @@ _STYLES = (
     ("#009e73", "dashdot", "diamond"),
     ("#cc79a7", "dot", "triangle-up"),
     ("#555555", "longdash", "x"),
+    ("#b07c00", "solid", "star"),
 )
-REFERENCE_STYLE = len(_STYLES) - 1
+REFERENCE_STYLE, SCHEDULE_STYLE = 4, 5
+# The page swaps these where the reader's theme is dark.
+_DARK = {
+    **{"#0072b2": "#56b4e9", "#d55e00": "#f5853f", "#009e73": "#2fc79a", "#555555": "#b5bcc9"},
+    **{"#b07c00": "#f0e442", "#e6e6e6": "#2c3446", "#222222": "#e9edf5", "#ffffff": "#121826"},
+}
 _STRATEGY_STYLES = ("forecast", "paper", "cpc", "spot")
 
 
@@ -71,6 +77,8 @@ def figure(traces: list[Json], x: Json, y: Json) -> Json:
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "itemwidth": 45},
         "margin": {"l": 60, "r": 20, "t": 40, "b": 50},
         "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#222222"},
+        "paper_bgcolor": "#ffffff",
+        "plot_bgcolor": "#ffffff",
     }
     return {"data": traces, "layout": layout}
 
@@ -87,6 +95,7 @@ def page(template: str, **values: Any) -> bytes:
     )
     html = environment.get_template(template).render(
         plotly_script=plotly_script().decode(),
+        dark_colours=_DARK,
         generated_notice=GENERATED_NOTICE,
         **values,
     )

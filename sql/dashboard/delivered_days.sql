@@ -1,5 +1,6 @@
--- One row for each day and direction in awarded_hours, with the share of hours delivered in the
--- 30 days to it, among the days of its own kind and contract.
+-- One row for each day and direction under the paper's settlement, with the share of hours
+-- delivered in the 30 days to it, among the days of its own kind and contract.
+-- Needs promised_hours.
 SELECT
     day,
     kind,
@@ -7,7 +8,8 @@ SELECT
     direction,
     gamma,
     sum(count(*) FILTER (WHERE shortfall_mw = 0)) OVER recent / sum(count(*)) OVER recent AS share
-FROM awarded_hours
+FROM promised_hours
+WHERE settlement = 'paper'
 GROUP BY day, kind, contract, direction, gamma
 WINDOW
     recent AS (

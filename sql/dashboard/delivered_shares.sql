@@ -1,4 +1,5 @@
--- One row for each kind of bid, contract, direction and gamma in awarded_hours.
+-- One row for each kind of bid, contract, direction and gamma under the paper's settlement.
+-- Needs promised_hours.
 SELECT
     kind,
     contract,
@@ -8,6 +9,7 @@ SELECT
     count(*) FILTER (WHERE shortfall_mw > 0) AS short_hours,
     count(*) FILTER (WHERE shortfall_mw = 0) / count(*) AS share,
     sum(shortfall_mw) AS shortfall_mwh
-FROM awarded_hours
+FROM promised_hours
+WHERE settlement = 'paper'
 GROUP BY kind, contract, direction, gamma
 ORDER BY kind ASC, contract ASC, direction DESC, gamma ASC;

@@ -6,6 +6,9 @@ SELECT
     reason,
     detail
 FROM session_rejects
-WHERE fleet = $fleet AND reason = coalesce($reason::VARCHAR, reason)
+WHERE
+    fleet IN ($fleet, '*')
+    AND load_id NOT IN (SELECT removed_loads.load_id FROM removed_loads)
+    AND reason = coalesce($reason::VARCHAR, reason)
 ORDER BY load_id DESC, line ASC
 LIMIT $count OFFSET $skip;

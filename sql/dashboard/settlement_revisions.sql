@@ -7,6 +7,7 @@ SELECT
     settlements.has_real_awards,
     settlements.bid_id,
     bids.kind,
+    settlements.is_bid_held,
     bids.revision AS bid_revision,
     sum(settlement_hours.net) AS net
 FROM settlements

@@ -1,4 +1,4 @@
--- One row for each hour and direction of a bid that is not settled, with what is known of it so
+-- One row for each hour and direction of a day that is not settled, with what is known of it so
 -- far. Needs settlement_lines.
 SELECT
     hour_start,
@@ -6,7 +6,11 @@ SELECT
     bid_mw,
     offer_price,
     award_mw,
+    schedule_mw,
+    schedule_source,
     capacity_mw,
+    is_capacity_known,
+    capacity_so_far_mw,
     shortfall_mw,
     da_price,
     rt_price,

@@ -1,6 +1,6 @@
--- One row for each of the ten largest shortfalls in awarded_hours.
+-- One row for each of the ten largest shortfalls in promised_hours.
 SELECT *
-FROM awarded_hours
+FROM promised_hours
 WHERE shortfall_mw > 0
 ORDER BY shortfall_mw DESC, hour_start DESC
 LIMIT 10;

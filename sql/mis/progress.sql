@@ -1,50 +1,64 @@
--- One row for each hour of a fleet's standing live bid or offers for a day: how far it got, what
--- the market is taken to hold, and NYISO's own figure.
-WITH standing AS (
-    SELECT *
-    FROM handed_hours
-    WHERE fleet = $fleet AND market = $market AND day = $day
-    QUALIFY revision = max(revision) OVER ()
+-- One row for each hour of a fleet's standing live bids and offers from $first_day to $last_day:
+-- how far it got, what the market is taken to hold, and NYISO's own figure.
+WITH handed AS MATERIALIZED (
+    SELECT * FROM handed_hours
+    WHERE fleet = $fleet AND day BETWEEN $first_day AND $last_day
 ),
 
+standing AS (
+    SELECT * FROM handed
+    QUALIFY revision = max(revision) OVER (PARTITION BY market, day)
+),
+
+-- As in held_hours, which would work out handed_hours a second time.
 held AS (
-    SELECT * FROM held_hours
-    WHERE fleet = $fleet AND market = $market AND day = $day
+    SELECT * FROM handed
+    WHERE taken_by IS NOT NULL
+    QUALIFY revision = max(revision) OVER (PARTITION BY market, hour_start, direction)
 ),
 
-copies AS (
+copies AS MATERIALIZED (
     SELECT * FROM schedules
-    WHERE fleet = $fleet AND day = $day AND market IN ($market, if($market = 'HAM', 'RTD', NULL))
+    WHERE fleet = $fleet AND day BETWEEN $first_day AND $last_day
+),
+
+real_time AS (
+    SELECT
+        hour_start,
+        round(weighted_avg(schedule_mw, epoch(ends_at - starts_at)), 9) AS mw,
+        max(load_id) AS load_id
+    FROM copies
+    WHERE market != 'DAM' AND schedule_mw IS NOT NULL
+    GROUP BY hour_start, market
+    QUALIFY row_number() OVER (PARTITION BY hour_start ORDER BY market = 'RTD' DESC) = 1
 ),
 
 figures AS (
     SELECT
+        'DAM' AS market,
         hour_start,
         direction,
         award_mw AS schedule_mw,
-        load_id,
-        0 AS preference
+        load_id
     FROM awards
-    WHERE $market = 'DAM' AND fleet = $fleet AND day = $day AND award_mw IS NOT NULL
+    WHERE fleet = $fleet AND day BETWEEN $first_day AND $last_day AND award_mw IS NOT NULL
     UNION ALL
     SELECT
+        'HAM' AS market,
         hour_start,
         'both' AS direction,
-        round(weighted_avg(schedule_mw, epoch(ends_at - starts_at)), 9) AS schedule_mw,
-        max(load_id) AS load_id,
-        (market = 'RTD')::INTEGER AS preference
-    FROM copies
-    WHERE market != 'DAM' AND copies.schedule_mw IS NOT NULL
-    GROUP BY hour_start, market
-    QUALIFY preference = max(preference) OVER (PARTITION BY hour_start)
+        mw AS schedule_mw,
+        load_id
+    FROM real_time
 ),
 
 statuses AS (
     SELECT
+        market,
         hour_start,
         nullif(status, '') AS status
     FROM copies
-    WHERE market = $market
+    WHERE market != 'RTD'
 )
 
 SELECT
@@ -59,8 +73,8 @@ SELECT
     loads.loaded_at AS awarded_at,
     statuses.status
 FROM standing
-LEFT JOIN held USING (hour_start, direction)
-LEFT JOIN figures USING (hour_start, direction)
-LEFT JOIN statuses USING (hour_start)
+LEFT JOIN held USING (market, hour_start, direction)
+LEFT JOIN figures USING (market, hour_start, direction)
+LEFT JOIN statuses USING (market, hour_start)
 LEFT JOIN loads ON figures.load_id = loads.load_id
-ORDER BY standing.hour_start ASC, standing.direction DESC;
+ORDER BY standing.market ASC, standing.hour_start ASC, standing.direction DESC;

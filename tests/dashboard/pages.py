@@ -45,6 +45,9 @@ class Element:
         rows = (row for body in self.all("tbody") for row in body.all("tr"))
         return [[cell.text for cell in row.all() if cell.tag in ("td", "th")] for row in rows]
 
+    def link(self, text):
+        return next(one.attributes["href"] for one in self.all("a") if one.text == text)
+
     def traces(self, title):
         (figure,) = (one for one in self.all("figure") if next(one.all("h3")).text == title)
         data = json.loads(next(figure.all("script")).children[0])["data"]
@@ -76,10 +79,13 @@ def parse(html):
     return document
 
 
-def get(home, path, expect=200):
+def client(home):
     """With no login: who may ask is tested in a real Airflow."""
-    app = create_app(lambda: None, lambda: Home.open(home.root, home.now))
-    answer = TestClient(app).get(path)
+    return TestClient(create_app(lambda: None, lambda: Home.open(home.root, home.now)))
+
+
+def get(home, path, expect=200):
+    answer = client(home).get(path)
     assert answer.status_code == expect, answer.text[-1500:]
     return answer
 

@@ -4,6 +4,8 @@ from dataclasses import replace
 from datetime import date
 
 from evfc.jobs.sessions import load_sessions
+from evfc.jobs.sites.load import load_sites
+from evfc.settings import NETWORK
 from tests.dashboard.pages import get, page
 from tests.support.homes import Clock, make_home
 from tests.support.oracle import NEW_YORK, hours_of
@@ -46,6 +48,24 @@ def test_tomorrows_prices_are_missed_only_an_hour_after_the_results_hour(home, m
     assert tomorrows_sign() == "\N{MULTIPLICATION X}"
     monkeypatch.setenv("EVFC_NYISO__RESULTS_HOUR", "12")
     assert tomorrows_sign() == "…"
+
+
+def test_shared_exports_lists_of_sites_and_removed_loads_are_told_apart(home):
+    sites, export = home.root / "sites.csv", home.root / "network.csv"
+    sites.write_text("site,fleet\nElm Street,main\n")
+    rows = [f"n{n},Elm Street,2019-10-05 08:{n:02},2019-10-05 17:00,5" for n in range(30)]
+    bad = "bad,Elm Street,2019-10-05 18:00,2019-10-05 09:00,5"
+    export.write_text("\n".join(["session_id,site,plug_in,unplug,energy_kwh", *rows, bad]))
+    load_sites(home, sites)
+    load_sessions(home, NETWORK, [export])
+
+    data = page(home, "/data")
+    shared, listed = data["loads"].rows[:2]
+    assert (shared[1:3], shared[-1]) == (["Sessions shared", "network.csv"], "1")
+    assert listed[1:3] == ["List of sites", "sites.csv"]
+    assert [row[:2] for row in data["rejected"].rows] == [["network.csv", "32"]]
+    assert "from=2019-10-0" in data["main"].link("All")
+    assert [row[2] for row in page(home, "/data?feed=sites")["loads"].rows] == ["sites.csv"]
 
 
 def test_rejected_rows_are_listed_by_reason_with_file_and_line_and_stay_text(home):

@@ -10,7 +10,7 @@ from tests.support.homes import query
 pytestmark = pytest.mark.slow
 expect.set_options(timeout=120_000)
 
-PAGES = ("Today", "Day", "Revenue", "Risk", "Data")
+PAGES = ("Today", "Day", "Revenue", "Risk", "Data", "Portfolio")
 ARE_DRAWN = "() => [...document.querySelectorAll('.plot')].every(plot => plot.querySelector('svg'))"
 
 

@@ -16,6 +16,7 @@ from tests.support.oracle import NEW_YORK, cents, hours_of
 from tests.support.world import paper_settings
 
 MONEY = ("da_revenue", "balancing", "payout", "net")
+FINAL = SETTLED[:-1]
 
 
 def yardstick(home, day, price):
@@ -30,16 +31,15 @@ def awarded_hours(home, days):
 
 
 def test_revenue_sets_net_against_expected_and_gross_against_the_yardsticks(home):
-    revenue = page(home, f"/revenue?from={SETTLED[0]}&to={SETTLED[-1]}")
-    earned = [books.earned(home, [day]) for day in SETTLED]
-    expected = query(home, "SELECT expected_net FROM settlements ORDER BY day")
+    revenue = page(home, f"/revenue?from={FINAL[0]}&to={FINAL[-1]}")
+    earned = [books.earned(home, [day]) for day in FINAL]
+    expected = query(home, "SELECT expected_net FROM settlements ORDER BY day")[:-1]
     net = {"Realised": [day[3] for day in earned], "Expected": [row[0] for row in expected]}
     gross = {
         "Realised": [day[0] + day[1] for day in earned],
-        "All in real time": [yardstick(home, day, WORLD.rt.get) for day in SETTLED],
+        "All in real time": [yardstick(home, day, WORLD.rt.get) for day in FINAL],
         "Hindsight": [
-            yardstick(home, day, lambda hour: max(WORLD.da[hour], WORLD.rt[hour]))
-            for day in SETTLED
+            yardstick(home, day, lambda hour: max(WORLD.da[hour], WORLD.rt[hour])) for day in FINAL
         ],
     }
     for title, series in (("Net revenue, cumulative", net), ("Gross revenue, cumulative", gross)):
@@ -51,6 +51,8 @@ def test_revenue_sets_net_against_expected_and_gross_against_the_yardsticks(home
     assert f"live and replayed ${sum(net['Realised'])} " in revenue["net"].text
     share = sum(gross["Realised"]) / sum(gross["Hindsight"])
     assert f"{100 * share:.1f} %" in revenue["hindsight"].text
+    assert "Balancing is an upper bound" in revenue.text
+    assert "estimate" not in revenue.text
 
 
 def test_each_kind_of_day_is_drawn_and_totalled_apart(home):
@@ -94,7 +96,7 @@ def test_risk_counts_the_awarded_hours_of_final_days_by_new_yorks_clock(home):
     assert "leaves out 1 provisional day" in risk["marks"].text
 
     by_hour, by_weekday = Counter(), Counter()
-    for hour, mw in awarded_hours(home, SETTLED[:-1]).items():
+    for hour, mw in awarded_hours(home, FINAL).items():
         by_hour[f"{hour.astimezone(NEW_YORK):%H:00}"] += mw
         by_weekday[f"{hour.astimezone(NEW_YORK):%a}"] += mw
     for title, expected in (("Shortfall by hour", by_hour), ("Shortfall by weekday", by_weekday)):

@@ -14,7 +14,7 @@ from evfc.warehouse import Warehouse
 from tests.dashboard.pages import get, page
 from tests.support.homes import held_by_another_program, make_home
 
-PAGES = ("/", "/day", "/revenue", "/risk", "/data")
+PAGES = ("/", "/day", "/revenue", "/risk", "/data", "/portfolio")
 
 
 @pytest.mark.parametrize(
@@ -25,6 +25,8 @@ PAGES = ("/", "/day", "/revenue", "/risk", "/data")
         ("/revenue", "Revenue appears once"),
         ("/risk", "no delivery to judge"),
         ("/data", "The warehouse is empty"),
+        ("/portfolio", "The fleets have not been checked"),
+        ("/revenue/statement/2019-11/sites", "no payout to share"),
     ],
 )
 def test_an_empty_home_says_so_and_stays_empty(tmp_path, path, words):
@@ -50,6 +52,11 @@ def test_an_empty_home_says_so_and_stays_empty(tmp_path, path, words):
         ("/risk?kind=paper", 400, "Give live or replay"),
         ("/revenue/statement/2019-13.csv", 400, "is not a month"),
         ("/revenue/statement/2019-01.csv", 404, "no day to account for"),
+        ("/revenue/statement/2019-01/sites.csv", 404, "no such settled day"),
+        ("/day/2019-11-03/offers.csv", 404, "no such published offers"),
+        ("/day/2019-11-03/upload.txt?market=RTD", 400, "Give DAM or HAM"),
+        ("/day/2019-11-03/upload.txt", 409, "has no ptid and no base_bid"),
+        ("/data?feed=prices", 400, "Give one of: day_ahead"),
         ("/data?page=-1", 400, "whole number"),
         ("/static/theme.js", 404, "no such file"),
         ("/docs", 404, "no such page"),
@@ -63,7 +70,7 @@ def test_a_bad_address_gets_its_cause_in_words(books, path, status, words):
 @pytest.mark.parametrize("day", ["1999-01-01", "2199-12-31"])
 def test_the_ends_of_the_calendar_are_pages_too(books, day):
     assert "No bid stands" in page(books, f"/day/{day}").text
-    for path in PAGES[2:]:
+    for path in PAGES[2:5]:
         assert f"to={day}" in page(books, f"{path}?to={day}")["share"].attributes["href"]
 
 
@@ -99,14 +106,14 @@ def test_pages_change_nothing_and_let_go_of_the_warehouse_before_rendering(home,
     monkeypatch.setattr(app, "render", render_while_holding_the_warehouse)
     for path in (*PAGES, "/day/2019-11-07"):
         get(home, path)
-    assert rendered == ["today", "day", "revenue", "risk", "data", "day"]
+    assert rendered == ["today", "day", "revenue", "risk", "data", "portfolio", "day"]
     assert home.warehouse_file.read_bytes() == before
 
 
 def test_a_fleet_sees_only_its_own_books_and_keeps_its_name_in_every_link(home):
     with (home.root / "evfc.toml").open("a") as settings:
         settings.write("\n[fleets.main]\n[fleets.north]\n")
-    for path in PAGES:
+    for path in PAGES[:5]:
         shown = page(home, f"{path}?fleet=north")
         assert [option.text for option in shown["fleet-form"].all("option")] == ["main", "north"]
         assert "$" not in "".join(one.text for one in shown.all("section"))

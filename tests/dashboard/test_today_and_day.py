@@ -1,3 +1,5 @@
+import csv
+import io
 import json
 from datetime import date, timedelta
 
@@ -152,6 +154,45 @@ def test_what_is_not_known_is_never_a_zero(home):
     revenue = page(home, f"/revenue?to={OPEN_DAY}")
     assert revenue["days"].rows[0][:3] == [str(OPEN_DAY), "live, provisional", "unknown"]
     assert revenue.traces("Net revenue by day")["Live, provisional"][str(OPEN_DAY)] is None
+
+
+def test_cars_still_plugged_in_draw_no_shortfall_under_the_papers_settlement(home):
+    day, bids = page(home, f"/day/{YESTERDAY}"), books.bid_mw(home)
+    evening = hours_of(YESTERDAY)[18:]
+    assert any(bids[hour] > books.capacity(home, hour) for hour in evening)
+
+    *rows, total = day["lines"].rows
+    assert {(row[3], row[4]) for row in rows[18:]} <= {("unknown", "unknown"), ("unknown", "0.000")}
+    known = [
+        hour for hour, row in zip(hours_of(YESTERDAY), rows, strict=True) if row[3] != "unknown"
+    ]
+    assert known
+    assert [books.capacity(home, hour) for hour in known] == list(map(WORLD.capacity, known))
+    short = sum(max(bids[hour] - WORLD.capacity(hour), 0) for hour in known)
+    assert total[3:5] == ["unknown", f"{short:.3f}"]
+    assert amount(total[10]) == books.earned(home, [YESTERDAY])[3]
+    for name in ("Delivered capacity", "Shortfall", "Award not met"):
+        assert not any(list(day.traces(OUTCOME).get(name, {}).values())[18:])
+    assert "Balancing is an upper bound" in day.text
+    assert f"Capacity unknown: {24 - len(known)} h." in page(home, "/")["yesterday"].text
+    assert page(home, "/revenue")["days"].rows[0][4:7] == ["unknown"] * 3
+    statement = csv.DictReader(io.StringIO(get(home, "/revenue/statement/2019-11.csv").text))
+    (row,) = (row for row in statement if row["day"] == str(YESTERDAY))
+    assert (float(row["shortfall_mwh"]), row["capacity_mwh"]) == (pytest.approx(short), "")
+
+
+def test_a_day_not_yet_settled_draws_no_shortfall_where_cars_may_be_plugged_in(home):
+    with duckdb.connect(home.warehouse_file) as connection:
+        connection.execute("DELETE FROM settlements WHERE day = ?", [YESTERDAY])
+    day = page(home, f"/day/{YESTERDAY}")
+    assert "Not settled yet" in day["net"].text
+    drawn = day.traces(OUTCOME)
+    assert drawn["Delivered capacity"]["00:00"] == pytest.approx(
+        WORLD.capacity(hours_of(YESTERDAY)[0])
+    )
+    for name in ("Delivered capacity", "Shortfall", "Award not met"):
+        assert not any(list(drawn.get(name, {}).values())[18:])
+    assert "Balancing is an upper bound" in day.text
 
 
 def test_a_day_without_a_bid_still_shows_prices_and_capacity(home):

@@ -23,6 +23,8 @@ _QUIET = [
     "--disable-sync",
     "--no-first-run",
 ]
+# The home has no offers and no PTID, and only someone who is let in is told so.
+_REFUSED = {"rest": 404, "offers": 404, "upload": 409}
 
 
 def current_home(root):
@@ -50,13 +52,14 @@ def every_address(day):
         paths = [route.path]
         for name in re.findall("{(.+?)}", route.path):
             paths = [path.replace(f"{{{name}}}", one) for path in paths for one in choices[name]]
-        addresses |= {f"/evfc{path}": 404 if "rest" in route.path else 200 for path in paths}
+        status = next((code for word, code in _REFUSED.items() if word in route.path), 200)
+        addresses |= {f"/evfc{path}": status for path in paths}
     return addresses
 
 
 def check_every_route(server, day, *, allowed, forbidden):
     addresses = every_address(day)
-    assert len(addresses) >= 19
+    assert len(addresses) >= 26
 
     def statuses(session):
         # Airflow's own check would take the DAG to ask about from the query string.

@@ -5,12 +5,15 @@ from datetime import date
 from typing import NamedTuple
 
 from evfc import market_time
-from evfc.dashboard.downloads import MOST_REJECTS
+from evfc.dashboard.refusals import bad_address
 from evfc.dashboard.visit import Page, Visit, presets
+from evfc.dashboard.words import FEEDS
 from evfc.jobs.coverage import prepare_coverage
 from evfc.market_time import DAY
 from evfc.warehouse import Row
 
+# In one download. A longer read would keep a bid waiting.
+MOST_REJECTS = 50_000
 _USUAL_DAYS = 90
 _RECENT_LOADS = 15
 _REJECTS_A_PAGE = 50
@@ -37,6 +40,9 @@ class _Cell(NamedTuple):
 def build(visit: Visit) -> Page:
     fleet, today = visit.fleet, visit.today
     reason, page = visit.parameters.get("reason") or None, visit.number("page") or 1
+    feed = visit.parameters.get("feed") or None
+    if feed and feed not in FEEDS:
+        raise bad_address(f"`feed` is {feed[:40]!r}. Give one of: {', '.join(FEEDS)}.")
     # Prices are fetched hourly, so what was published within the hour is not late.
     fetched = visit.now - market_time.HOUR
     has_tomorrow = fetched >= market_time.at(today, visit.home.settings.nyiso.results_hour)
@@ -52,7 +58,7 @@ def build(visit: Visit) -> Page:
             last_real_time_day=market_time.day_of(fetched) - DAY,
             last_mature_day=market_time.last_mature_day(visit.now),
         )
-        loads = database.rows("dashboard/recent_loads", fleet=fleet, count=_RECENT_LOADS)
+        loads = database.rows("dashboard/recent_loads", fleet=fleet, kind=feed, count=_RECENT_LOADS)
         reasons = database.rows("dashboard/reject_reasons", fleet=fleet)
         skip = (page - 1) * _REJECTS_A_PAGE
         rejects = database.rows(
@@ -66,6 +72,7 @@ def build(visit: Visit) -> Page:
         "states": _STATES,
         "months": _months(days),
         "feeds": _feeds(days),
+        "feed": feed,
         "loads": loads,
         "is_generated": any(load["is_generated"] for load in loads),
         "reasons": reasons,

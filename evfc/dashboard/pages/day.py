@@ -1,84 +1,131 @@
-"""A day: what was bid and why, what was awarded and delivered, and what it earned."""
+"""A day: what was bid and offered and why, what was awarded and delivered, and what it earned."""
 
 from datetime import date
 
 from evfc import market_time
-from evfc.dashboard.hour_charts import forecast_charts, outcome_charts
+from evfc.dashboard.hour_charts import forecast_charts, offer_chart, outcome_charts
+from evfc.dashboard.pages import handover
+from evfc.dashboard.pages.day_hours import as_shown, booked_bid, hours_so_far
+from evfc.dashboard.pages.real_time import offered_hours
 from evfc.dashboard.visit import Page, Visit
+from evfc.jobs.offers.outbox import read_many
 from evfc.jobs.outbox import read_bid
-from evfc.jobs.outcomes import prepare_outcomes
 from evfc.jobs.reconcile import read_settlement
 from evfc.publish.bid import Bid
-from evfc.publish.settlement import Settlement
+from evfc.publish.offers import Offers
+from evfc.publish.revision import BidKind
+from evfc.publish.settlement import UPPER_BOUND_WARNING, Settlement
+from evfc.settings.market import SPLIT_WARNING
+from evfc.sources.mis.template import BidMarket
 from evfc.warehouse import Database, Row
 
-_TOTALS = ("da_revenue", "balancing", "payout", "net")
+_TOTALS = (
+    *("bid_mw", "award_mw", "schedule_mw", "capacity_mw", "shortfall_mw", "da_revenue"),
+    *("balancing", "movement", "performance_charge", "payout", "net", "expected_net"),
+)
 
 
 def build(visit: Visit, day: date | None) -> Page:
-    """Without a `day`, the last that is settled, or else the last that is bid."""
+    """Without a `day`, the last that is settled, or else the last that is bid or offered."""
     fleet = visit.fleet
     with visit.read() as database:
         if day is None:
             extent = database.row("dashboard/extent", fleet=fleet)
-            day = extent["last_settled_day"] or extent["last_bid_day"] or visit.today
+            day = extent["last_settled_day"] or extent["last_sold_day"] or visit.today
         revisions = database.rows(
             "dashboard/bid_revisions", fleet=fleet, first_day=day, last_day=day
         )
         standing = next((row for row in revisions if row["is_standing"]), None)
         bid = read_bid(database, standing["bid_id"]) if standing else None
+        offer_revisions = database.rows("dashboard/offer_revisions", fleet=fleet, day=day)
+        standing_ids = [row["offer_id"] for row in offer_revisions if row["is_standing"]]
+        by_id = read_many(database, standing_ids)
+        offers = [by_id[offer_id] for offer_id in standing_ids]
+        live = (standing_ids[0], offers[0]) if offers and offers[0].kind == "live" else None
         receipts = database.rows("dashboard/receipts", fleet=fleet, day=day)
         settlements = database.rows("dashboard/settlement_revisions", fleet=fleet, day=day)
-        # The lines of a bid that has since been replaced must not be drawn beside the new one.
-        if standing and settlements and settlements[0]["bid_id"] == standing["bid_id"]:
-            settlement = read_settlement(database, settlements[0]["settlement_id"])
-            hours = [dict(hour) for hour in settlement.hours]
-            has_real_awards = settlement.has_real_awards
-        else:
-            settlement = None
-            hours = _hours_so_far(visit, database, day, bid, standing)
-            has_real_awards = any(hour["has_real_award"] for hour in hours)
+        settlement, hours = _outcome(visit, database, day, standing, settlements, live)
+        kinds: dict[BidMarket, BidKind] = {"DAM": bid.kind} if bid else {}
+        if offers:
+            kinds["HAM"] = offers[0].kind
+        handovers = handover.of_day(visit, database, day, kinds)
+    has_real_awards = (
+        settlement.has_real_awards if settlement else any(hour["has_real_award"] for hour in hours)
+    )
+    is_split = hours[0]["direction"] != "both"
+    is_nyiso = bool(bid or live) and any(hour["schedule_source"] for hour in hours)
+    offered = offered_hours(offers, visit.now)
+    each_hour = {start: offered.get(start) for start in market_time.hours_of(day)}
     return {
         "day": day,
         "day_before": day - market_time.DAY,
         "day_after": day + market_time.DAY,
-        "hour_count": len(market_time.hours_of(day)),
+        "hour_count": len(each_hour),
         "deadline": market_time.deadline(day),
         "bid": bid,
-        "is_generated": bool(bid and bid.is_generated),
-        "is_split": hours[0]["direction"] != "both",
+        "offers": offers,
+        "has_live_offers": bool(live),
+        "offered": each_hour,
+        "warnings": _warnings(bid, offers, settlement, is_split=is_split, is_nyiso=is_nyiso),
+        "is_generated": any(one.is_generated for one in (bid, *offers) if one),
+        "is_split": is_split,
+        "is_nyiso": is_nyiso,
         "has_real_awards": has_real_awards,
         "settlement": settlement,
-        "totals": _totals(settlement) if settlement else None,
+        "hours": hours,
+        "totals": _totals(hours) if settlement else None,
         "short_hours": len({hour["hour_start"] for hour in hours if hour["shortfall_mw"]}),
+        "unknown_hours": len({hour["hour_start"] for hour in hours if hour["capacity_mw"] is None}),
+        "handovers": handovers,
         "revisions": revisions,
+        "offer_revisions": offer_revisions,
         "settlements": settlements,
         "receipts": receipts,
-        "outcome_charts": outcome_charts(hours, has_real_awards=has_real_awards),
+        "outcome_charts": outcome_charts(hours, has_real_awards=has_real_awards, is_nyiso=is_nyiso),
+        "offer_chart": offer_chart(each_hour) if offers else None,
         "forecast_charts": forecast_charts(bid) if bid else [],
     }
 
 
-def _hours_so_far(
-    visit: Visit, database: Database, day: date, bid: Bid | None, standing: Row | None
-) -> list[Row]:
-    """By the settlement's own SQL, under the terms of the bid. Nothing is stored."""
-    settings, fleet = visit.home.settings, visit.fleet
-    chargers = bid.settings["fleet"] if bid else settings.fleets[fleet].chargers
-    prepare_outcomes(database, fleet, chargers, day, day, visit.now)
-    if not (bid and standing):
-        return database.rows("dashboard/unbid_hours", directions=list(settings.market.directions))
-    database.run("settlement/offered", fleet=fleet, day=day, bid_id=standing["bid_id"])
-    database.run("settlement/lines", fleet=fleet, **bid.settings["market"], use_real_awards=True)
-    return database.rows("dashboard/unsettled_hours")
+def _outcome(
+    visit: Visit,
+    database: Database,
+    day: date,
+    standing: Row | None,
+    settlements: list[Row],
+    live: tuple[int, Offers] | None,
+) -> tuple[Settlement | None, list[Row]]:
+    """The lines of a bid that has since been replaced must not be drawn beside the new one."""
+    settled_id = settlements[0]["bid_id"] if settlements else None
+    booked = standing
+    if standing and standing["bid_id"] != settled_id:
+        booked = booked_bid(database, visit.fleet, day)
+    if booked and booked["bid_id"] == settled_id:
+        settlement = read_settlement(database, settlements[0]["settlement_id"])
+        return settlement, as_shown(map(dict, settlement.hours))
+    return None, hours_so_far(visit, database, day, booked, live)
 
 
-def _totals(settlement: Settlement) -> Row:
+def _warnings(
+    bid: Bid | None,
+    offers: list[Offers],
+    settlement: Settlement | None,
+    *,
+    is_split: bool,
+    is_nyiso: bool,
+) -> list[str]:
+    is_upper_bound = bid and not is_nyiso and bid.settings["market"].get("contract") != "fixed"
+    warnings = [w for one in (bid, *offers[:1], settlement) if one for w in one.warnings]
+    warnings += [SPLIT_WARNING] * is_split + [UPPER_BOUND_WARNING] * bool(is_upper_bound)
+    return list(dict.fromkeys(warnings))
+
+
+def _totals(hours: list[Row]) -> Row:
     """The books count an unknown line as nothing. A total with no known line is unknown."""
-    columns = {name: name for name in _TOTALS} | {"shortfall_mwh": "shortfall_mw"}
-    return {
-        total: getattr(settlement, total)
-        if any(getattr(hour, column) is not None for hour in settlement.hours)
-        else None
-        for total, column in columns.items()
-    }
+    known = {name: [hour[name] for hour in hours if hour[name] is not None] for name in _TOTALS}
+    totals = {name: sum(values) if values else None for name, values in known.items()}
+    if len(known["capacity_mw"]) < len(hours):
+        totals["capacity_mw"] = None
+    if not known["capacity_mw"] and len(known["shortfall_mw"]) < len(hours):
+        totals["shortfall_mw"] = None
+    return totals

@@ -58,6 +58,8 @@ def _backtest_charts(report: Backtest) -> list[Chart]:
         ],
     }
     note = "Simulated, out of sample, and before the drivers' payout."
+    if report.settlement == "nyiso":
+        note += " Partly estimates."
     return [figures.chart(title, note, axis, DOLLARS, series) for title, series in each.items()]
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import groupby
 
 from evfc.dashboard import figures, words
-from evfc.dashboard.figures import DOLLARS, Chart, Series, bars, line, marks
+from evfc.dashboard.figures import DOLLARS, MWH, PERFORMANCE, Chart, Series, bars, line, marks
 from evfc.dashboard.visit import DayRange, Page, Visit, presets
 from evfc.dashboard.words import Number
 from evfc.market_time import DAY
@@ -13,6 +13,8 @@ from evfc.warehouse import Row
 _USUAL_DAYS = 30
 # Beyond this, a marker on every day hides the line.
 _MOST_MARKED_DAYS = 45
+_ENERGY_NOTE = "In MWh. A day has a capacity once all its hours are known."
+_PERFORMANCE_NOTE = "Of the hours whose capacity is known. The floor is for 30 days, not for each."
 # Hatched is replayed, and hollow is provisional.
 _BARS = {
     ("live", "final"): bars("blue"),
@@ -28,7 +30,7 @@ def build(visit: Visit) -> Page:
         extent = database.row("dashboard/extent", fleet=visit.fleet)
         # A past day with a bid belongs in the usual range even if nothing has settled it.
         yesterday = visit.today - DAY
-        last = min(extent["last_bid_day"] or yesterday, yesterday)
+        last = min(extent["last_sold_day"] or yesterday, yesterday)
         span = visit.range(last, _USUAL_DAYS)
         scope = {"first_day": span.first, "last_day": span.last, "kinds": kinds}
         database.run("dashboard/booked_days", **scope, fleet=visit.fleet, today=visit.today)
@@ -43,14 +45,21 @@ def build(visit: Visit) -> Page:
         "days": days,
         "groups": groups,
         "total": total,
-        "mix": Counter(day[key] for day in days for key in ("kind", "status")),
+        "mix": Counter(day[key] for day in days for key in ("kind", "status", "settlement")),
+        "is_upper_bound": any(
+            day["settlement"] == "paper" and day["contract"] != "fixed" for day in settled
+        ),
+        "unaccepted_days": [
+            day["day"] for day in settled if day["unaccepted_revision"] and not day["is_bid_held"]
+        ],
         "assumed_days": sum(not day["has_real_awards"] for day in settled),
         "partial_days": sum(not day["is_whole"] for day in settled),
         "is_split": any(day["is_split"] for day in settled),
         "has_fixed": any(day["contract"] == "fixed" for day in settled),
         "is_generated": any(day["is_generated"] for day in days),
         "months": [(month, list(rows)) for month, rows in groupby(months, lambda m: m["month"])],
-        "charts": _charts(span, settled) if settled else [],
+        "has_nyiso_month": any(row["settlement"] in ("nyiso", "mixed") for row in months),
+        "charts": _charts(DayRange(days[0]["day"], span.last), settled) if settled else [],
     }
 
 
@@ -99,7 +108,25 @@ def _charts(span: DayRange, settled: list[Row]) -> list[Chart]:
         "Gross revenue, cumulative": (gross, [*running("gross_so_far"), *yardsticks("_so_far")]),
     }
     where = f"The numbers are in the table of {words.count(len(settled), 'settled day')} below."
-    return [
+    charts = [
         figures.chart(title, f"{note} {where}", axis, DOLLARS, series, has_table=False)
         for title, (note, series) in each.items()
     ]
+    if any(row["settlement"] == "nyiso" for row in settled):
+        energy = [
+            Series("Schedule", column("schedule_mwh"), bars("soft-blue")),
+            Series("Award", column("award_mwh"), line("blue", symbol=dot)),
+            Series("Capacity", column("capacity_mwh"), line("green")),
+        ]
+        performance = [
+            Series("Performance", column("performance"), line("blue", symbol=dot)),
+            Series("Floor", column("performance_floor"), line("red", "dash")),
+        ]
+        charts += [
+            figures.chart(title, note, axis, unit, series, has_table=False)
+            for title, note, unit, series in (
+                ("Award, schedule and capacity by day", _ENERGY_NOTE, MWH, energy),
+                ("Performance by day", _PERFORMANCE_NOTE, PERFORMANCE, performance),
+            )
+        ]
+    return charts

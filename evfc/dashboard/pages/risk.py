@@ -1,9 +1,20 @@
-"""Risk: how often awards were delivered, when they were not, and what research says."""
+"""Risk: how much of what was sold was delivered, when it was not, and what research says."""
 
 from collections import defaultdict
 
 from evfc.dashboard import figures
-from evfc.dashboard.figures import MWH, SHARE, Axis, Chart, Series, bars, line
+from evfc.dashboard.figures import (
+    MW,
+    MWH,
+    PERFORMANCE,
+    SHARE,
+    Axis,
+    Chart,
+    Series,
+    bars,
+    line,
+    marks,
+)
 from evfc.dashboard.pages import research
 from evfc.dashboard.visit import DayRange, Page, Visit, presets
 from evfc.market_time import DAY
@@ -11,6 +22,7 @@ from evfc.warehouse import Row
 
 _USUAL_DAYS = 90
 _WEEKDAYS = dict(enumerate(("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"), start=1))
+_HOURS = figures.hour_axis([f"{hour:02}:00" for hour in range(24)])
 _COLOURS = {"live": "blue", "replay": "purple"}
 _SYMBOLS = {"both": "", "up": "triangle-up", "down": "triangle-down"}
 
@@ -22,14 +34,21 @@ def build(visit: Visit) -> Page:
         last = extent["last_settled_day"] or visit.today - DAY
         span = visit.range(last, _USUAL_DAYS)
         counted = database.row(
-            "dashboard/awarded_hours",
+            "dashboard/promised_hours",
             fleet=visit.fleet,
             first_day=span.first,
             last_day=span.last,
             kinds=kinds,
         )
-        shares = database.rows("dashboard/delivered_shares")
-        days = database.rows("dashboard/delivered_days")
+
+        def rows_if(is_wanted: int, script: str) -> list[Row]:
+            return database.rows(script) if is_wanted else []
+
+        shares = rows_if(counted["paper_days"], "dashboard/delivered_shares")
+        days = rows_if(counted["paper_days"], "dashboard/delivered_days")
+        performances = rows_if(counted["nyiso_days"], "dashboard/performance_totals")
+        performed_days = rows_if(counted["nyiso_days"], "dashboard/performance_days")
+        typical = rows_if(counted["nyiso_days"], "dashboard/typical_hours")
         cells = database.rows("dashboard/shortfall_pattern")
         worst = database.rows("dashboard/worst_shortfalls")
     pattern = {(cell["weekday"], cell["clock_hour"]): cell for cell in cells}
@@ -41,12 +60,51 @@ def build(visit: Visit) -> Page:
         "is_split": any(share["direction"] != "both" for share in shares),
         "shares": shares,
         "share_chart": _share_chart(days) if days else None,
+        "performances": performances,
+        "performance_charts": (
+            [_performance_chart(performed_days), _typical_chart(typical)] if performed_days else []
+        ),
         "shortfall_charts": _shortfall_charts(pattern),
         "weekdays": _WEEKDAYS,
         "pattern": pattern,
         "worst": worst,
         **research.build(visit),
     }
+
+
+def _performance_chart(rows: list[Row]) -> Chart:
+    days = DayRange(rows[0]["day"], rows[-1]["day"]).days
+    by_day = {row["day"]: row for row in rows}
+
+    def column(name: str, kind: str | None = None) -> list[float | None]:
+        chosen = map(by_day.get, days)
+        return [row[name] if row and kind in (None, row["kind"]) else None for row in chosen]
+
+    series = [
+        Series("The day alone", column("performance"), marks("muted", "circle-open", 6)),
+        Series("Live, 30 days", column("recent_performance", "live"), line("blue")),
+        Series(
+            "Replay, 30 days", column("recent_performance", "replay"), line("purple", "dashdot")
+        ),
+        Series("Floor", column("performance_floor"), line("red", "dash") | {"connectgaps": True}),
+    ]
+    note = "A line covers the 30 days to each point, or as many as lie in the range."
+    axis = figures.day_axis(days)
+    return figures.chart("Performance against the floor", note, axis, PERFORMANCE, series)
+
+
+def _typical_chart(rows: list[Row]) -> Chart:
+    by_hour = {row["clock_hour"]: row for row in rows}
+    series = [
+        Series(name, [by_hour[n][key] if n in by_hour else None for n in range(24)], look)
+        for name, key, look in (
+            ("Schedule", "schedule_mw", bars("soft-blue")),
+            ("Award", "award_mw", bars("blue", is_hollow=True)),
+            ("Capacity", "capacity_mw", line("green", shape="hvh")),
+        )
+    ]
+    note = "In MW. Means over the range."
+    return figures.chart("Award, schedule and capacity by hour", note, _HOURS, MW, series)
 
 
 def _share_chart(rows: list[Row]) -> Chart:
@@ -88,9 +146,8 @@ def _shortfall_charts(pattern: dict[tuple[int | None, int | None], Row]) -> list
         series = [Series("Shortfall", values, bars("red", showlegend=False))]
         return figures.chart(f"Shortfall by {by}", "In MWh, over the range.", axis, MWH, series)
 
-    hours = figures.hour_axis([f"{hour:02}:00" for hour in range(24)])
     weekdays = Axis("Weekday", list(_WEEKDAYS.values()), {"type": "category"})
     return [
-        chart("hour", hours, [pattern.get((None, hour)) for hour in range(24)]),
+        chart("hour", _HOURS, [pattern.get((None, hour)) for hour in range(24)]),
         chart("weekday", weekdays, [pattern.get((day, None)) for day in _WEEKDAYS]),
     ]

@@ -1,13 +1,15 @@
-"""Today: is the next bid out, is it sensible, and what did yesterday earn?"""
+"""Today: is the next bid out, is it sensible, what is on offer, and what did yesterday earn?"""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date, datetime
 
 from evfc import market_time
 from evfc.dashboard import words
 from evfc.dashboard.hour_charts import forecast_charts
+from evfc.dashboard.pages import handover, real_time
 from evfc.dashboard.refusals import RefusalError
-from evfc.dashboard.visit import Page, Visit
+from evfc.dashboard.visit import KINDS, Page, Visit
 from evfc.errors import EvfcError
 from evfc.jobs import liveness
 from evfc.jobs.fleet_checks import check_fleet
@@ -15,9 +17,10 @@ from evfc.jobs.outbox import read_bid
 from evfc.jobs.status import missing_from_outbox, with_failed_jobs
 from evfc.market_time import DAY
 from evfc.publish.status import Problem
-from evfc.warehouse import Row
+from evfc.warehouse import Database, Row
 
 _RECENT_BIDS = 14
+_LOOK_BACK = 30 * DAY
 
 
 @dataclass(frozen=True)
@@ -45,32 +48,20 @@ class BidState:
 
 
 def build(visit: Visit) -> Page:
-    fleet, yesterday = visit.fleet, visit.today - DAY
     open_day = market_time.next_open_day(visit.now)
     try:
-        with visit.read() as database:
-            status, problems = check_fleet(visit.home, database, fleet)
-            revisions = database.rows(
-                "dashboard/bid_revisions", fleet=fleet, first_day=open_day - DAY, last_day=open_day
-            )
-            coming, closed = (BidState.of(day, revisions) for day in (open_day, open_day - DAY))
-            shown = coming.published or closed.published
-            bid = read_bid(database, shown["bid_id"]) if shown else None
-            earlier = database.rows(
-                "status/recent_bids",
-                fleet=fleet,
-                last_day=(bid.day if bid else open_day) - DAY,
-                bids=_RECENT_BIDS,
-            )
-            scope = {"fleet": fleet, "first_day": yesterday, "last_day": yesterday}
-            database.run("dashboard/booked_days", **scope, today=visit.today)
-            results = database.rows("dashboard/revenue_days", **scope, kinds=["live", "replay"])
-            is_empty = not database.row("loads/last")["load_id"]
+        # The checks take as long as all the rest, so they run beside it.
+        with visit.read() as database, database.beside() as own, ThreadPoolExecutor(1) as pool:
+            checks = pool.submit(check_fleet, visit.home, own, visit.fleet)
+            page = _read(visit, database, open_day)
+            status, problems = checks.result()
     except EvfcError as error:
         raise RefusalError.of(error, _without_warehouse(visit, open_day)) from error
 
+    bid, offers, coming, closed = (page[name] for name in ("bid", "real_time", "coming", "closed"))
     scheduler, all_problems = _with_airflow(visit, problems)
     notes = [*status.notes, *(bid.warnings if bid else [])]
+    notes += [warning for day in (offers["days"] if offers else []) for warning in day.warnings]
     if scheduler == "unknown":
         notes.append("The DAG `evfc_watch` has never run here, so no alert has been checked yet.")
     stranded = [
@@ -80,18 +71,37 @@ def build(visit: Visit) -> Page:
         if state.stranded
     ]
     messages = [problem.message for problem in all_problems] + stranded
-    return {
+    return page | {
         "problems": messages,
         "notes": [note for note in dict.fromkeys(notes) if not any(note in m for m in messages)],
-        "is_empty": is_empty,
+        "is_generated": bool(bid and bid.is_generated),
+        "charts": forecast_charts(bid) if bid else [],
+    }
+
+
+def _read(visit: Visit, database: Database, open_day: date) -> Page:
+    fleet, yesterday = visit.fleet, visit.today - DAY
+    revisions = database.rows(
+        "dashboard/bid_revisions", fleet=fleet, first_day=open_day - _LOOK_BACK, last_day=open_day
+    )
+    coming, closed = (BidState.of(day, revisions) for day in (open_day, open_day - DAY))
+    shown = coming.published or closed.published
+    earlier = [
+        row for row in revisions if row["is_standing"] and shown and row["day"] < shown["day"]
+    ]
+    scope = {"fleet": fleet, "first_day": yesterday, "last_day": yesterday}
+    database.run("dashboard/booked_days", **scope, today=visit.today)
+    results = database.rows("dashboard/revenue_days", **scope, kinds=list(KINDS))
+    return {
+        "is_empty": not database.row("loads/last")["load_id"],
         "coming": coming,
         "closed": closed,
-        "bid": bid,
-        "is_generated": bool(bid and bid.is_generated),
-        "recent_mwh": [row["total_mwh"] for row in earlier[:_RECENT_BIDS]],
+        "bid": read_bid(database, shown["bid_id"]) if shown else None,
+        "recent_mwh": [row["total_mwh"] for row in earlier[-_RECENT_BIDS:]],
+        "handovers": handover.of_coming_days(visit, database),
+        "real_time": real_time.read_coming(visit, database),
         "yesterday": yesterday,
         "result": results[0] if results else None,
-        "charts": forecast_charts(bid) if bid else [],
     }
 
 

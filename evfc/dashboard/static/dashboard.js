@@ -74,10 +74,27 @@ function switchFleetOnClick() {
   let isPointing = false;
   form.addEventListener("pointerdown", () => (isPointing = true));
   form.addEventListener("keydown", () => (isPointing = false));
-  form.addEventListener("change", () => isPointing && form.submit());
+  form.querySelector("select")?.addEventListener("change", () => isPointing && form.submit());
+  // A pick from the list of many fleets is an input that nobody typed.
+  form.querySelector("[list]")?.addEventListener("input", (event) => {
+    if ([undefined, "insertReplacementText"].includes(event.inputType)) form.requestSubmit();
+  });
+}
+
+function offerSearch() {
+  const box = document.getElementById("find");
+  if (!box) return;
+  box.hidden = false;
+  box.addEventListener("input", () => {
+    const wanted = box.value.trim().toLowerCase();
+    for (const row of document.querySelectorAll("#fleets tbody tr:not(.total)")) {
+      row.hidden = !row.textContent.toLowerCase().includes(wanted);
+    }
+  });
 }
 
 offerLink();
 switchFleetOnClick();
+offerSearch();
 keepTime();
 loadCharts();

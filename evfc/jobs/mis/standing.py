@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date, datetime
+from itertools import groupby
 
 from evfc.home import Home
 from evfc.jobs.mis import uploads
@@ -23,16 +24,32 @@ def standing_of(
     home: Home, database: Database, fleet: str, day: date, market: str = "DAM"
 ) -> Standing | None:
     """None where the day has nothing live."""
-    scope = {"fleet": fleet, "market": market, "day": day}
-    hours = database.rows("mis/progress", **scope)
-    if not hours:
-        return None
+    return standings_of(home, database, fleet, day, day).get((market, day))
+
+
+def standings_of(
+    home: Home, database: Database, fleet: str, first_day: date, last_day: date
+) -> dict[tuple[str, date], Standing]:
+    """By market and day, in one pass."""
+    span = {"fleet": fleet, "first_day": first_day, "last_day": last_day}
+    hours = database.rows("mis/progress", **span)
+    is_uploaded = any(hour["route"] == "upload" for hour in hours)
+    sent = database.rows("mis/last_sent", **span, open_at=None) if is_uploaded else []
+    return {
+        key: _standing(home, database, list(own), [hour for hour in sent if _key(hour) == key])
+        for key, own in groupby(hours, _key)
+    }
+
+
+def _key(hour: Row) -> tuple[str, date]:
+    return hour["market"], hour["day"]
+
+
+def _standing(home: Home, database: Database, hours: list[Row], sent: list[Row]) -> Standing:
     # The revision's own hours, without those that had closed before it.
     own = [hour for hour in hours if hour["made_at"] < hour["closes_at"]] or hours
-    scope["revision"] = revision = own[0]["revision"]
-    both = database.rows("mis/last_sent", fleet=fleet, first_day=day, last_day=day, open_at=None)
-    sent = [hour for hour in both if hour["market"] == market]
-    posts = database.rows("deliveries/last_attempt", **scope)
+    scope = {name: own[0][name] for name in ("fleet", "market", "day", "revision")}
+    market, revision = scope["market"], scope["revision"]
     sent_at = _latest(
         [
             *(hour["sent_at"] for hour in sent if hour["sent_revision"] == revision),
@@ -51,7 +68,11 @@ def standing_of(
     if taker and not missing:
         message, is_failing = _TAKEN[taker].format(revision), False
     else:
-        why = uploads.why_not_validated(sent) if own[-1]["route"] == "upload" else _refusal(posts)
+        why = (
+            uploads.why_not_validated(sent)
+            if own[-1]["route"] == "upload"
+            else _refusal(database.rows("deliveries/last_attempt", **scope))
+        )
         has_closed = any(home.now() >= hour["closes_at"] for hour in missing)
         message = _not_taken(revision, held_revision, why, has_closed)
         is_failing = bool(why or has_closed) and not (market == "DAM" and awarded_at)
