@@ -1,5 +1,5 @@
 -- Adds to fleet_hours the hours from $since to $until that it lacks for the fleets $names. Needs
--- capacity_changes. Sites are added up slot by slot, and an hour is worth its lowest slot.
+-- capacity_changes(). Sites are added up slot by slot, and an hour is worth its lowest slot.
 INSERT INTO fleet_hours
 WITH supplies AS (
     SELECT DISTINCT
@@ -20,7 +20,8 @@ events AS (
     SELECT
         supplies.fleet_number,
         changes.* EXCLUDE (supply_id)
-    FROM capacity_changes AS changes
+    FROM
+        capacity_changes($names::VARCHAR[], $since, $until, $members_on::DATE, $known_by) AS changes
     INNER JOIN supplies ON changes.supply_id = supplies.supply_id
     UNION ALL
     -- The level only changes at an event, so an hour needs just its opening slot besides.

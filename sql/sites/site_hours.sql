@@ -1,5 +1,6 @@
 -- site_hours: one row for each site, hour and direction in which it offers anything, with its mean
--- over the hour in microwatts. Needs capacity_changes.
+-- over the hour in microwatts, for the fleets $names from $since to $until. Needs
+-- capacity_changes().
 CREATE OR REPLACE TEMP TABLE site_hours AS
 WITH changed_hours AS (
     SELECT
@@ -11,7 +12,7 @@ WITH changed_hours AS (
             sum(both_uw * (slot % 12)) / 12, sum(up_uw * (slot % 12)) / 12,
             sum(down_uw * (slot % 12)) / 12
         ] AS late_uw
-    FROM capacity_changes
+    FROM capacity_changes($names::VARCHAR[], $since, $until, NULL, $known_by)
     GROUP BY supply_id, slot // 12
 ),
 

@@ -1,6 +1,6 @@
 """A fleet's capacity by the hour, with the ratings and limits of the list of sites."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import UTC, date, datetime
 
 from evfc import market_time
@@ -47,22 +47,22 @@ def prepare_fleet_hours(
     database: Database, fleets: Mapping[str, Chargers], members_on: date | None, **span: datetime
 ) -> None:
     """Leaves the temporary table fleet_hours, for any number of fleets in one pass."""
-    for piece in each_slice(database, fleets, members_on, **span):
+    for piece in slices(database, fleets, members_on, **span):
         database.run("sites/fleet_hours", **piece)
 
 
-def each_slice(
+def slices(
     database: Database, fleets: Mapping[str, Chargers], members_on: date | None, **span: datetime
-) -> Iterator[Row]:
-    """Leaves capacity_changes for one slice after another of the hours that are not kept."""
+) -> list[Row]:
+    """The arguments of capacity_changes() for each slice of the hours that are not kept."""
     wanted = [
         {"fleet": fleet, **{key: chargers[key] for key in _CHARGER_KEYS}}
         for fleet, chargers in fleets.items()
     ]
     database.run("sites/wanted", fleets=wanted, members_on=members_on)
-    for piece in database.rows("sites/slices", **span, slice_rows=SLICE_ROWS):
-        database.run("sites/changes", **piece, members_on=members_on, known_by=span["known_by"])
-        yield piece
+    database.run("sites/changes")
+    pieces = database.rows("sites/slices", **span, slice_rows=SLICE_ROWS)
+    return [piece | {"members_on": members_on, "known_by": span["known_by"]} for piece in pieces]
 
 
 def keep_history(home: Home, database: Database) -> None:

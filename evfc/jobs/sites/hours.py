@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
 
-from evfc.jobs.sites.capacity import Chargers, each_slice
+from evfc.jobs.sites.capacity import Chargers, slices
 from evfc.jobs.sites.listing import has_list
 from evfc.market_time import DAY, at
 from evfc.warehouse import Database, Row
@@ -38,6 +38,6 @@ def each_site_hours(
     now: datetime,
 ) -> Iterator[None]:
     """Leaves site_hours for one slice of the span after another. Call it inside `with_routes`."""
-    for _ in each_slice(database, fleets, None, **span, known_by=now):
-        database.run("sites/site_hours", directions=list(directions))
+    for piece in slices(database, fleets, None, **span, known_by=now):
+        database.run("sites/site_hours", **piece, directions=list(directions))
         yield
