@@ -8,6 +8,15 @@ from evfc.settings import NETWORK
 from evfc.warehouse import Database, Row
 
 RECENT_DAYS = 14
+_SECOND_LOOK = (
+    "remaining",
+    "days/2_tallies",
+    "days/3_expected",
+    "days/4_verdicts",
+    "days/5_covered",
+    "keep_doubted",
+    "add_feed",
+)
 _IF_SHUT = "If the fleet was shut, say so with `evfc sessions empty --from DAY --to DAY`."
 _MESSAGES = {
     "missing": "no export covers {days}. Load the export of that time; until then it is unknown. "
@@ -29,14 +38,26 @@ def prepare_coverage(
         database.run("coverage/days", fleet=fleet, known_by=known_by)
         return
     scope = {"fleet": fleet, "known_by": known_by, "members_on": members_on}
-    for row in database.rows("coverage/feeds", **scope):
-        of_feed = {"fleet": row["feed"], "feed": row["feed"], "known_by": known_by}
-        database.run("coverage/days", **of_feed)
-        database.run("coverage/add_feed", **of_feed)
-        if row["has_leavers"] and database.row("coverage/in_doubt", **of_feed)["day_count"]:
-            for script in ("remaining", "days", "add_remaining"):
-                database.run(f"coverage/{script}", **of_feed)
-    database.run("coverage/combine", **scope)
+    feeds = database.rows("coverage/feeds", **scope)
+    for row in feeds:
+        if not row["is_judged"]:
+            _judge_feed(database, row["feed"], known_by, has_leavers=row["has_leavers"])
+    names = [row["feed"] for row in feeds]
+    if len(names) > 1:
+        database.run("coverage/duties", **scope, feeds=names)
+    # A bid must not learn from the time before its chargers' first session.
+    seen = [row["first_seen"] for row in feeds if members_on and row["first_seen"]]
+    database.run("coverage/combine", **scope, feeds=names, first_day=min(seen, default=None))
+
+
+def _judge_feed(database: Database, feed: str, known_by: datetime, *, has_leavers: bool) -> None:
+    """The days after a site has left get a second look, as if it had never been there."""
+    scope = {"fleet": feed, "feed": feed, "known_by": known_by}
+    database.run("coverage/days", **scope)
+    database.run("coverage/add_feed", **scope)
+    if has_leavers and database.row("coverage/in_doubt", **scope)["day_count"]:
+        for script in _SECOND_LOOK:
+            database.run(f"coverage/{script}", **scope)
 
 
 def coverage_warnings(database: Database, fleet: str, now: datetime) -> list[str]:

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from evfc.errors import UsageError
 from evfc.files import bundled
+from evfc.warehouse.calendar import SUPPLIED
 
 Row = dict[str, Any]
 
@@ -19,7 +20,7 @@ _SCRIPTS: dict[str, list[duckdb.Statement]] = {}
 
 
 class Database:
-    """A script is named by its path under sql/, without the suffix.
+    """A script is named by its path under sql/, without the suffix. A folder's files run in order.
 
     It may hold several statements. Each is given the `$parameters` that it names, and the last
     one gives the result. Scripts hand rows to each other in temporary tables.
@@ -32,7 +33,9 @@ class Database:
 
     def _statements(self, script: str) -> list[duckdb.Statement]:
         if script not in _SCRIPTS:
-            text = (bundled("sql") / f"{script}.sql").read_text(encoding="utf-8")
+            folder = bundled("sql") / script
+            files = sorted(folder.glob("*.sql")) or [bundled("sql") / f"{script}.sql"]
+            text = "\n".join(file.read_text(encoding="utf-8") for file in files)
             _SCRIPTS[script] = self._connection.extract_statements(text)
         return _SCRIPTS[script]
 
@@ -97,4 +100,7 @@ class Database:
 
 
 def _named_in(statement: duckdb.Statement, parameters: dict[str, Any]) -> dict[str, Any]:
-    return {name: parameters[name] for name in statement.named_parameters}
+    return {
+        name: parameters[name] if name in parameters else SUPPLIED[name](parameters)
+        for name in statement.named_parameters
+    }

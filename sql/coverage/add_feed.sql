@@ -5,5 +5,7 @@ SELECT
     day,
     session_count,
     usual_count,
-    status
+    list_position(['covered', 'low', 'dropped', 'missing'], status) AS flaw,
+    date_trunc('hour', $known_by::TIMESTAMPTZ) AS known_hour,
+    (SELECT max(loads.load_id) FROM loads) AS last_load_id
 FROM coverage_days;

@@ -17,7 +17,7 @@ SELECT day FROM days_after
 WHERE day < timezone('America/New_York', $known_by::TIMESTAMPTZ)::DATE
 EXCEPT
 SELECT day FROM feed_days
-WHERE feed = $feed AND status = 'covered';
+WHERE feed = $feed AND flaw = 1;
 
 -- One row: how many there are.
 SELECT count(*) AS day_count
