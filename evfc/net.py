@@ -117,10 +117,10 @@ def request(
             ):
                 if response.status_code < 500 and response.status_code not in _RETRIED_STATUSES:
                     return _receive(response, network, max_bytes)
-                if is_verdict and is_verdict(
-                    (answer := _receive(response, network, max_bytes)).content
-                ):
-                    return answer
+                if is_verdict:
+                    answer = _receive(response, network, max_bytes)
+                    if is_verdict(answer.content):
+                        return answer
                 raise _TryAgainError(f"HTTP {response.status_code}", _retry_after(response))
         # The exceptions' own texts repeat the URL, which may hold a secret.
         except requests.Timeout:

@@ -40,7 +40,7 @@ class AwardReport(Document):
             if self.changed_days
             else "all stored already"
         )
-        lines = [f"{self.rows:,} {'rows' if self.undecided_rows else 'awards'} read, {outcome}."]
+        lines = [f"{self.rows:,} rows read, {outcome}."]
         if self.undecided_rows:
             lines.append(
                 f"{self.undecided_rows:,} of them are advisory or not yet evaluated, so their "

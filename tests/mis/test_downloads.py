@@ -97,7 +97,7 @@ def test_a_failed_bid_is_no_award_only_once_the_market_has_closed():
     ("change", "cause"),
     [
         (lambda text: text.rsplit("\n", 2)[0], "has 23 rows, but its DATA_ROWS line says 24"),
-        (lambda text: text[:-30], "line 27 has 5[0-9] fields, not 63"),
+        (lambda text: text[:-30], "line 27 has 5[0-9] fields between commas, not 63"),
         (lambda text: text[:-2], "damaged or cut off"),
         (lambda text: text.replace("DATA_ROWS", "ROWS"), "no DATA_ROWS line"),
         (lambda text: text.replace(",0.4,", ",-0.4,"), r"line 4: the scheduled .* \(field 55\)"),

@@ -3,6 +3,7 @@ from datetime import timedelta
 import pytest
 
 from evfc.errors import TransientError, UsageError
+from evfc.jobs.loads.undo import remove_load
 from evfc.jobs.mis import fetch, steps
 from evfc.jobs.mis.fetch import fetch_schedules
 from evfc.jobs.mis.submit import submit
@@ -128,6 +129,23 @@ def test_a_bid_changed_at_nyiso_is_an_alert_but_one_on_its_way_is_not(client, ny
     assert "At 03:00 it has 0.6 MW at $4.00" in differs("2019-05-29 03:20").message
     nyiso.bids.clear()
     assert "in 24 of its hours. At 00:00 it has no bid" in differs("2019-05-29 03:30").message
+
+
+@pytest.mark.slow
+def test_a_download_does_not_bring_a_removed_load_back(client, nyiso):
+    put_bid(client, 0.5)
+    submit(client, "main")
+    client.now.set("2019-05-29 11:10")
+    fetch_schedules(client, day=DAY)
+    ((load_id,),) = query(client, "SELECT DISTINCT load_id FROM awards")
+    remove_load(client, load_id)
+    (warning,) = fetch_schedules(client, day=DAY, only_due=True).warnings
+    assert f"`evfc loads restore {load_id}`" in warning
+    assert query(client, "FROM awards") == query(client, "FROM schedules") == []
+
+    nyiso.bids[PTID, "DAM", HOURS[3]].fields[43] = "0.2"
+    fetch_schedules(client, day=DAY)
+    assert query(client, "SELECT count(*), min(award_mw) FROM awards") == [(24, 0.2)]
 
 
 def test_the_task_does_nothing_without_an_address(home):

@@ -101,6 +101,7 @@ def test_a_day_with_nothing_to_upload_says_what_to_run(home):
         (base_row(f11="5"), r"line 1: the bid mode \(field 11\) is '5', a fixed mode"),
         (base_row(f11=""), r"bid mode \(field 11\)"),
         (base_row(f1="323002"), r"name or PTID \(field 1\) is '323002', but .* is 323001"),
+        (base_row(f1='"323,002"'), r"name or PTID \(field 1\)"),
         (base_row(f2="2019-01-15"), r"start \(field 2\)"),
         (base_row(f2="03/10/2019 02:00"), r"start \(field 2\)"),
         (base_row(f2="01/15/2019 25:00"), r"start \(field 2\)"),

@@ -49,9 +49,8 @@ def fetch_schedules(
         try:
             # The newest first, as the offers and the books wait for those.
             for market, its_day in reversed(wanted):
-                run.fetch(
-                    known.due(fleets, market, its_day) if only_due else fleets, market, its_day
-                )
+                due = known.due(fleets, market, its_day) if only_due else fleets
+                run.fetch(due, market, its_day)
         except (InputError, ServerDownError) as error:
             run.failures[str(error)] = []
     return run.report()

@@ -53,7 +53,7 @@ def without_header(text: str) -> str:
 
 def read_base_bid(name: str, text: str, ptid: int) -> BaseBid:
     lines = enumerate(without_header(text).splitlines(), 1)
-    rows = [_read_row(name, number, line, ptid) for number, line in lines if line.strip()]
+    rows = [_read_row(name, number, line, ptid) for number, line in lines if line.strip(", \t")]
     _check_header(name, text, len(rows))
     if not rows:
         raise InputError(f"The base bid {name} has no rows.", _NEXT_STEP)
@@ -78,7 +78,12 @@ def read_base_bid(name: str, text: str, ptid: int) -> BaseBid:
 
 def _name_in(rows: list[_Row]) -> str | None:
     names = (_value(row.fields[0]) for row in rows)
-    return next((name for name in names if not name.isdigit()), None)
+    return next((name for name in names if _is_name(name)), None)
+
+
+def _is_name(resource: str) -> bool:
+    """A PTID that a spreadsheet has respelt, as 323,002, is no name."""
+    return any(char.isalpha() for char in resource)
 
 
 def _check_header(name: str, text: str, rows: int) -> None:
@@ -96,7 +101,7 @@ def _read_row(name: str, number: int, line: str, ptid: int) -> _Row:
         fault = f"{len(fields)} fields" if fields else "a stray quotation mark"
         raise InputError(
             f"The base bid {name}, line {number} has {fault}; a GEN_BID row has "
-            f"{template.FIELDS} fields.",
+            f"{template.FIELDS} fields, with commas between.",
             "Use the rows of an upload, not those of a reply or a download.",
         )
     values = dict(enumerate(map(_value, fields), 1))
@@ -105,7 +110,7 @@ def _read_row(name: str, number: int, line: str, ptid: int) -> _Row:
         return _wrong(name, number, position, f"is {values[position][:40]!r}, {should}")
 
     resource, mode = values[template.RESOURCE], values[template.BID_MODE]
-    if not resource or (resource.isdigit() and resource != str(ptid)):
+    if not _is_name(resource) and resource != str(ptid):
         raise wrong(template.RESOURCE, f"but the fleet's PTID is {ptid}")
     start = stamps.clock_time(values[template.START])
     if start is None or start.minute or start.second:

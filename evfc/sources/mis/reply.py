@@ -141,7 +141,7 @@ def read_reply(name: str, text: str, *, least_fields: int) -> Reply:
     for row in rows:
         if len(row.fields) < least_fields:
             raise InputError(
-                f"{row.where} has {len(row.fields)} fields, not {least_fields}.",
+                f"{row.where} has {len(row.fields)} fields between commas, not {least_fields}.",
                 "It was cut off or edited: download it again.",
             )
     made_at = stamps.instant(header.get("TIME_STAMP", ""))
