@@ -2,7 +2,6 @@
 
 from datetime import date, datetime
 
-from evfc.jobs.sites.listing import has_list
 from evfc.market_time import DAY, day_of, days_between, describe_days, last_mature_day
 from evfc.settings import NETWORK
 from evfc.warehouse import Database, Row
@@ -34,7 +33,7 @@ def prepare_coverage(
 
     With a list of sites, each export that the fleet's sessions came in is judged as a whole.
     """
-    if not has_list(database):
+    if database.row("sites/in_force")["load_id"] is None:
         database.run("coverage/days", fleet=fleet, known_by=known_by)
         return
     scope = {"fleet": fleet, "known_by": known_by, "members_on": members_on}

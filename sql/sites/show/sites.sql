@@ -114,7 +114,8 @@ SELECT
         / nullif(sum(figures.value) OVER (PARTITION BY sites.fleet), 0),
         9
     ) AS revenue_share,
-    coalesce(sites.site IS NOT NULL AND peak_capacity_kw < $least_kw, FALSE) AS is_under_minimum
+    coalesce(sites.site IS NOT NULL AND sessions > 0 AND peak_capacity_kw < $least_kw, FALSE)
+        AS is_under_minimum
 FROM sites
 LEFT JOIN figures ON sites.fleet = figures.fleet AND sites.site IS NOT DISTINCT FROM figures.site
 WHERE sites.is_listed OR figures.session_count > 0 OR figures.capacity_kwh > 0
