@@ -18,10 +18,26 @@ near_hours AS (
 ),
 
 shared_hours AS (
-    SELECT hour_number
+    SELECT
+        hour_number,
+        count(DISTINCT load_id) AS load_count
     FROM near_hours
     GROUP BY hour_number
-    HAVING min(load_id) != max(load_id)
+    HAVING load_count > 1
+),
+
+-- Overlapping exports mostly repeat each other exactly. A row that they all have needs no search.
+unmatched AS (
+    SELECT candidates.rowid AS row_key
+    FROM candidates
+    INNER JOIN shared_hours ON epoch_us(candidates.plug_in) // 3600000000 = shared_hours.hour_number
+    QUALIFY count(DISTINCT candidates.load_id) OVER (
+        PARTITION BY
+            hash(
+                candidates.session_id, candidates.site, candidates.charger_id, candidates.port,
+                candidates.plug_in, epoch_us(candidates.unplug) + 1, candidates.energy_kwh
+            )
+    ) < shared_hours.load_count
 ),
 
 shown AS MATERIALIZED (
@@ -52,11 +68,7 @@ shown AS MATERIALIZED (
     FROM candidates
     INNER JOIN session_exports AS exports ON candidates.load_id = exports.load_id
     LEFT JOIN export_steps AS steps ON candidates.load_id = steps.load_id
-    WHERE
-        NOT exports.is_withdrawn
-        AND epoch_us(candidates.plug_in) // 3600000000 IN (
-            SELECT shared_hours.hour_number FROM shared_hours
-        )
+    WHERE NOT exports.is_withdrawn AND candidates.rowid IN (SELECT unmatched.row_key FROM unmatched)
 ),
 
 -- A row is filed under every minute and kWh that it could stand for, so that few pairs are tried.
