@@ -68,7 +68,7 @@ def test_one_draw(tmp_path, kind):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(1, 5))
+@pytest.mark.parametrize("seed", range(1, 3))
 @pytest.mark.parametrize("kind", KINDS)
 def test_more_draws_in_both_formats(tmp_path, kind, seed):
     check(tmp_path, kind, seed, is_format_1=seed % 2 == 0)

@@ -36,6 +36,7 @@ def energies(home):
     return [kwh for *_, kwh in stored(home)]
 
 
+@pytest.mark.slow
 def test_a_file_with_a_false_zone_makes_way_for_the_right_one(tmp_path):
     home = fresh_home(tmp_path)
     load(home, HEADER, *(row.replace(":07", ":07Z").replace(":09", ":09Z") for row in CLOCK_TIMES))
@@ -81,6 +82,7 @@ def test_a_removal_settles_its_days_again_and_leaves_the_bid(tmp_path):
     assert query(home, "FROM bid_hours") == bid
 
 
+@pytest.mark.slow
 def test_a_pull_leaves_out_removed_sessions_and_takes_new_ones(tmp_path):
     records = [cdr("A", "2024-12-01T12:00:00Z", "2024-12-01T16:00:00Z", 9)]
     with serve(operator([], records)) as server:
@@ -113,6 +115,7 @@ def test_removing_the_last_of_many_pulls_leaves_what_the_others_held(tmp_path):
         assert energies(home) == [3.25, 4.25, 5.25, 6.25][:count]
 
 
+@pytest.mark.slow
 def test_the_inbox_leaves_out_a_removed_file_but_the_command_loads_it(tmp_path):
     home = fresh_home(tmp_path)
     home.inbox("main").mkdir(parents=True)

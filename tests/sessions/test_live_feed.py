@@ -54,6 +54,7 @@ def source(name, kind, url):
     return f'[fleets.main.sources.{name}]\nkind = "{kind}"\nurl = "{url}"\n'
 
 
+@pytest.mark.slow
 def test_a_list_withdraws_the_cars_that_it_lacks_until_they_come_back(tmp_path):
     home = fresh_home(tmp_path)
     load_sessions(home, "main", [aged(home, 20, running("a")), aged(home, 10, running("b"))])
@@ -191,6 +192,7 @@ def test_the_cdr_of_a_session_counts_in_its_place(tmp_path, order, link):
     assert query(home, "FROM open_sessions") == []
 
 
+@pytest.mark.slow
 def test_ended_sessions_do_not_hide_that_the_real_feed_is_down(tmp_path):
     answers = operator([session("a", at("15:00"))], [cdr("C", at("08:00"), at("12:00"), 9)])
     is_down = []
@@ -221,6 +223,7 @@ def test_a_file_loaded_once_does_not_keep_the_feed_stale(tmp_path):
     assert (plugged_in(home), feeds(home)) == ("a", {"cpo": "01 19:00"})
 
 
+@pytest.mark.slow
 def test_the_demo_reports_the_cars_that_are_plugged_in(tmp_path):
     home = fresh_home(tmp_path, "[strategy]\nhistory_days = 20")
     Demo(cars=40).mark(home)

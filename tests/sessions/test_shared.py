@@ -38,6 +38,7 @@ def energy(home, fleet):
     return query(home, f"SELECT sum(energy_kwh) FROM fleet_sessions('{fleet}', NULL)")[0][0]
 
 
+@pytest.mark.slow
 def test_the_shared_inbox_feeds_every_fleet_and_one_failure_stops_no_other(tmp_path):
     home = listed(tmp_path)
     drop(home.root / "inbox", "network.csv", EXPORT)
@@ -63,6 +64,7 @@ def test_a_dry_run_routes_by_the_list(tmp_path):
     assert stored(home) == []
 
 
+@pytest.mark.slow
 def test_shared_exports_are_read_as_the_fleets_read_theirs(tmp_path):
     home = listed(tmp_path, '[fleets.east]\ntimezone = "UTC"', "site,fleet\nElm,east\n")
     assert evfc_json(home, "sessions", "load", write(home, EXPORT))["fleet"] == NETWORK

@@ -9,11 +9,12 @@ from datetime import date
 from evfc import market_time
 from evfc.errors import EvfcError, InputError
 from evfc.home import Home
+from evfc.jobs.batches import in_batches
 from evfc.jobs.loads.listing import Load, find_load
 from evfc.jobs.loads.prices import rebuild_prices
 from evfc.jobs.loads.sessions import change_sessions
 from evfc.jobs.raw import raw_copy
-from evfc.jobs.reconcile import settle
+from evfc.jobs.reconcile import settle_days
 from evfc.jobs.sites.routing import has_list, route
 from evfc.publish.document import Document
 from evfc.sources.awards import read_awards
@@ -145,11 +146,14 @@ def _settle_again(home: Home, change_id: int) -> tuple[list[SettledDays], list[s
     settled, failures = [], []
     for fleet, days in due.items():
         done = []
-        for day in sorted(days):
+        for batch in in_batches(sorted(days)):
             try:
-                done.append(settle(home, fleet, day).day)
+                done += [one.day for one in settle_days(home, Warehouse(home), fleet, batch)]
             except EvfcError as error:
-                failures.append(f"Fleet {fleet}, {day}: {error}")
+                failures.append(
+                    f"Fleet {fleet}: {market_time.describe_days(list(batch))} could not be "
+                    f"settled again, which `evfc reconcile` will do. {error}"
+                )
         if done:
             settled.append(SettledDays(fleet=fleet, days=done))
     return settled, failures
