@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-GROUPS = ("solving", "sessions", "daily", "offers", "portfolio", "dashboard")
+GROUPS = ("solving", "sessions", "daily", "offers", "portfolio", "sites", "dashboard")
 
 
 def main() -> None:
