@@ -7,7 +7,7 @@ from evfc.jobs.loads.undo import remove_load
 from evfc.jobs.mis import fetch, steps
 from evfc.jobs.mis.fetch import fetch_schedules
 from evfc.jobs.mis.submit import submit
-from evfc.jobs.steps import Run
+from evfc.jobs.runs import Run
 from tests.mis.helpers import DAY, PTID, base_row, problems_of, put_bid, put_offers, reopened
 from tests.support.homes import query
 from tests.support.oracle import hours_of

@@ -4,7 +4,7 @@ from evfc.errors import TransientError
 from evfc.home import Home
 from evfc.jobs.mis import routes
 from evfc.jobs.mis.fetch import fetch_schedules, fleets_with_ptid
-from evfc.jobs.steps import Done, Run
+from evfc.jobs.runs import Done, Run
 
 
 def schedules(home: Home, run: Run) -> Done:
