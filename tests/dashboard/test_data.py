@@ -3,6 +3,7 @@ import io
 from dataclasses import replace
 from datetime import date
 
+from evfc.jobs.loads.undo import remove_load
 from evfc.jobs.sessions import load_sessions
 from evfc.jobs.sites.load import load_sites
 from evfc.settings import NETWORK
@@ -66,6 +67,13 @@ def test_shared_exports_lists_of_sites_and_removed_loads_are_told_apart(home):
     assert [row[:2] for row in data["rejected"].rows] == [["network.csv", "32"]]
     assert "from=2019-10-0" in data["main"].link("All")
     assert [row[2] for row in page(home, "/data?feed=sites")["loads"].rows] == ["sites.csv"]
+
+    remove_load(home, int(shared[5]))
+    data = page(home, "/data")
+    removal, removed = data["loads"].rows[:2]
+    assert (removal[2], removal[5]) == ("removed: network.csv", shared[5])
+    assert removed[1:3] == ["Sessions shared removed", "network.csv"]
+    assert "No row of this fleet's own or shared exports" in data["rejects"].text
 
 
 def test_rejected_rows_are_listed_by_reason_with_file_and_line_and_stay_text(home):
