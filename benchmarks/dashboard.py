@@ -118,8 +118,8 @@ INSERT INTO settlements BY NAME
 SELECT totals.*, fleet, day, settlement_id - 3 * id AS revision, 2 * id + 2 AS bid_id,
     day_start(day + 1) AS settled_at, if(revision = 3, 'final', 'provisional') AS status,
     if(revision = 3, [], ['sessions']) AS waiting_for, FALSE AS has_real_awards,
-    FALSE AS has_few_sessions, 'generated' AS fingerprint, 0 AS checked_load_id,
-    'nyiso' AS settlement
+    FALSE AS has_few_sessions, 'generated' AS fingerprint, 3 * n + 9 AS checked_load_id,
+    'nyiso' AS settlement, [24 * id + 24] AS offer_ids
 FROM (
     SELECT settlement_id,
         sum(COLUMNS('^(da_revenue|balancing|movement|performance_charge|payout|.*net)$')),

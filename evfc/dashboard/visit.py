@@ -1,11 +1,12 @@
 """One request: its home, its fleet and its checked parameters."""
 
 import re
-from collections.abc import Mapping
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any
+from typing import Any, TypeVar
 
 from evfc import market_time
 from evfc.dashboard.refusals import bad_address
@@ -15,6 +16,7 @@ from evfc.warehouse import Database, Warehouse
 
 # What a template is given.
 Page = dict[str, Any]
+T = TypeVar("T")
 
 KINDS: tuple[BidKind, ...] = ("live", "replay")
 # Longer than a bid's transaction, and short enough that nobody stares at a blank page.
@@ -66,6 +68,13 @@ def presets(first: date | None, last: date) -> dict[str, DayRange]:
     if first and first <= last:
         lengths["All"] = min((last - first).days + 1, _LONGEST_RANGE_DAYS)
     return {label: DayRange.ending(last, days) for label, days in lengths.items()}
+
+
+@contextmanager
+def aside(database: Database, read: Callable[[Database], T]) -> Iterator[Future[T]]:
+    """Runs `read` meanwhile. A page's time goes to planning small queries, which takes one core."""
+    with database.beside() as own, ThreadPoolExecutor(1) as pool:
+        yield pool.submit(read, own)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Numbers, times and names as the pages write them. None is always "unknown", never zero."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -12,6 +13,8 @@ from evfc.publish import bid, offers
 from evfc.publish.document import dollars
 
 Number = float | Decimal | None
+
+_BACKTICKS = re.compile("`([^`]*)`")
 
 UNKNOWN = "unknown"
 FEEDS = {
@@ -36,8 +39,8 @@ def price(value: Number) -> str:
     return UNKNOWN if value is None else f"{value:z,.2f}"
 
 
-def percent(share: Number) -> str:
-    return UNKNOWN if share is None else f"{100 * share:z.1f}\N{NO-BREAK SPACE}%"
+def percent(share: Number, decimals: int = 1) -> str:
+    return UNKNOWN if share is None else f"{100 * share:z.{decimals}f}\N{NO-BREAK SPACE}%"
 
 
 def count(number: int, noun: str) -> str:
@@ -92,18 +95,16 @@ def offer_reason(key: str) -> str:
 
 def prose(message: str) -> Markup:
     """A message as text, with what is in `backticks` set as code."""
-    parts = message.split("`")
-    if len(parts) % 2 == 0:
+    if message.count("`") % 2:
         return escape(message)
-    return Markup().join(
-        Markup("<code>{}</code>").format(part) if place % 2 else part
-        for place, part in enumerate(parts)
-    )
+    return Markup(_BACKTICKS.sub(r"<code>\1</code>", str(escape(message))))
 
 
 def money_cells(row: Mapping[str, Number], names: Sequence[str]) -> Markup:
     """Table cells. Amounts need no escaping, and years of them are slow in a template's loop."""
-    return Markup("".join(f"<td>{dollars(row[name])}</td>" for name in names))
+    amounts = [row[name] for name in names]
+    texts = [f"${one:,.2f}" if one and one > 0 else dollars(one) for one in amounts]
+    return Markup(f"<td>{'</td><td>'.join(texts)}</td>")
 
 
 def megawatt_cells(row: Mapping[str, Number], names: Sequence[str]) -> Markup:

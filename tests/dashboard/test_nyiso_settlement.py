@@ -59,6 +59,8 @@ def test_a_day_shows_award_schedule_and_capacity_and_lines_that_add_up(offered):
 
 def test_an_evening_whose_cars_are_still_plugged_in_has_no_shortfall_or_charge(offered):
     day = page(offered, f"/day/{YESTERDAY}")
+    assert "Waiting for complete sessions" in day["marks"].text
+    assert "Worth knowing" not in day.text
     evening = day["lines"].rows[18:24]
     assert {row[5] for row in evening} == {"unknown"}
     assert {row[6] for row in evening} == {"unknown", "0.000"}

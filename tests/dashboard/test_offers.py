@@ -53,7 +53,7 @@ def test_the_pages_tell_the_outboxs_offers_what_they_knew_and_how_the_feed_stand
     assert "so offers fall back to history" in day.text
     rows = day["offered"].rows
     assert [row[1:3] for row in rows[5:8]] == [["frozen", "live"]] * 2 + [["open", "history"]]
-    assert (rows[5][4], rows[5][8]) == ("Wed 03:30", str(cars))
+    assert (rows[5][6], rows[5][7]) == ("Wed 03:30", str(cars))
     revisions = day["offer-revisions"].rows
     assert [row[:2] for row in revisions] == [["2 live", "stands"], ["1 live", "does not stand"]]
     assert get(home, f"/day/{TODAY}/offers.json").content == file.read_bytes() != first_revision

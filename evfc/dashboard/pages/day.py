@@ -7,7 +7,7 @@ from evfc.dashboard.hour_charts import forecast_charts, offer_chart, outcome_cha
 from evfc.dashboard.pages import handover
 from evfc.dashboard.pages.day_hours import as_shown, booked_bid, hours_so_far
 from evfc.dashboard.pages.real_time import offered_hours
-from evfc.dashboard.visit import Page, Visit
+from evfc.dashboard.visit import Page, Visit, aside
 from evfc.jobs.offers.outbox import read_many
 from evfc.jobs.outbox import read_bid
 from evfc.jobs.reconcile import read_settlement
@@ -27,28 +27,13 @@ _TOTALS = (
 
 def build(visit: Visit, day: date | None) -> Page:
     """Without a `day`, the last that is settled, or else the last that is bid or offered."""
-    fleet = visit.fleet
     with visit.read() as database:
-        if day is None:
-            extent = database.row("dashboard/extent", fleet=fleet)
-            day = extent["last_settled_day"] or extent["last_sold_day"] or visit.today
-        revisions = database.rows(
-            "dashboard/bid_revisions", fleet=fleet, first_day=day, last_day=day
-        )
-        standing = next((row for row in revisions if row["is_standing"]), None)
-        bid = read_bid(database, standing["bid_id"]) if standing else None
-        offer_revisions = database.rows("dashboard/offer_revisions", fleet=fleet, day=day)
-        standing_ids = [row["offer_id"] for row in offer_revisions if row["is_standing"]]
-        by_id = read_many(database, standing_ids)
-        offers = [by_id[offer_id] for offer_id in standing_ids]
-        live = (standing_ids[0], offers[0]) if offers and offers[0].kind == "live" else None
-        receipts = database.rows("dashboard/receipts", fleet=fleet, day=day)
-        settlements = database.rows("dashboard/settlement_revisions", fleet=fleet, day=day)
-        settlement, hours = _outcome(visit, database, day, standing, settlements, live)
-        kinds: dict[BidMarket, BidKind] = {"DAM": bid.kind} if bid else {}
-        if offers:
-            kinds["HAM"] = offers[0].kind
-        handovers = handover.of_day(visit, database, day, kinds)
+        shown = day or _last_day(visit, database)
+        with aside(database, lambda own: _outcome(visit, own, shown)) as outcome:
+            record = _record(visit, database, shown)
+            settlement, hours, settlements = outcome.result()
+    day, bid, offers = shown, record["bid"], record["offers"]
+    live = any(one.kind == "live" for one in offers)
     has_real_awards = (
         settlement.has_real_awards if settlement else any(hour["has_real_award"] for hour in hours)
     )
@@ -56,17 +41,21 @@ def build(visit: Visit, day: date | None) -> Page:
     is_nyiso = bool(bid or live) and any(hour["schedule_source"] for hour in hours)
     offered = offered_hours(offers, visit.now)
     each_hour = {start: offered.get(start) for start in market_time.hours_of(day)}
-    return {
+    return record | {
         "day": day,
         "day_before": day - market_time.DAY,
         "day_after": day + market_time.DAY,
         "hour_count": len(each_hour),
         "deadline": market_time.deadline(day),
-        "bid": bid,
-        "offers": offers,
-        "has_live_offers": bool(live),
+        "has_live_offers": live,
         "offered": each_hour,
-        "warnings": _warnings(bid, offers, settlement, is_split=is_split, is_nyiso=is_nyiso),
+        "warnings": _warnings(
+            bid,
+            offers,
+            _without_usual_wait(visit, settlement),
+            is_split=is_split,
+            is_nyiso=is_nyiso,
+        ),
         "is_generated": any(one.is_generated for one in (bid, *offers) if one),
         "is_split": is_split,
         "is_nyiso": is_nyiso,
@@ -76,34 +65,58 @@ def build(visit: Visit, day: date | None) -> Page:
         "totals": _totals(hours) if settlement else None,
         "short_hours": len({hour["hour_start"] for hour in hours if hour["shortfall_mw"]}),
         "unknown_hours": len({hour["hour_start"] for hour in hours if hour["capacity_mw"] is None}),
-        "handovers": handovers,
-        "revisions": revisions,
-        "offer_revisions": offer_revisions,
         "settlements": settlements,
-        "receipts": receipts,
         "outcome_charts": outcome_charts(hours, has_real_awards=has_real_awards, is_nyiso=is_nyiso),
         "offer_chart": offer_chart(each_hour) if offers else None,
         "forecast_charts": forecast_charts(bid) if bid else [],
     }
 
 
+def _last_day(visit: Visit, database: Database) -> date:
+    extent = database.row("dashboard/extent", fleet=visit.fleet)
+    day: date = extent["last_settled_day"] or extent["last_sold_day"] or visit.today
+    return day
+
+
+def _record(visit: Visit, database: Database, day: date) -> Page:
+    """What was published, and how far it got. Live offers come before replayed ones."""
+    fleet = visit.fleet
+    revisions = database.rows("dashboard/bid_revisions", fleet=fleet, first_day=day, last_day=day)
+    bid = next((read_bid(database, row["bid_id"]) for row in revisions if row["is_standing"]), None)
+    offer_revisions = database.rows("dashboard/offer_revisions", fleet=fleet, day=day)
+    standing_ids = [row["offer_id"] for row in offer_revisions if row["is_standing"]]
+    offers = sorted(read_many(database, standing_ids).values(), key=lambda one: one.kind)
+    kinds: dict[BidMarket, BidKind] = {"DAM": bid.kind} if bid else {}
+    if offers:
+        kinds["HAM"] = offers[0].kind
+    return {
+        "bid": bid,
+        "revisions": revisions,
+        "offers": offers,
+        "offer_revisions": offer_revisions,
+        "receipts": database.rows("dashboard/receipts", fleet=fleet, day=day),
+        "handovers": handover.of_day(visit, database, day, kinds),
+    }
+
+
 def _outcome(
-    visit: Visit,
-    database: Database,
-    day: date,
-    standing: Row | None,
-    settlements: list[Row],
-    live: tuple[int, Offers] | None,
-) -> tuple[Settlement | None, list[Row]]:
+    visit: Visit, database: Database, day: date
+) -> tuple[Settlement | None, list[Row], list[Row]]:
     """The lines of a bid that has since been replaced must not be drawn beside the new one."""
-    settled_id = settlements[0]["bid_id"] if settlements else None
-    booked = standing
-    if standing and standing["bid_id"] != settled_id:
-        booked = booked_bid(database, visit.fleet, day)
-    if booked and booked["bid_id"] == settled_id:
+    settlements = database.rows("dashboard/settlement_revisions", fleet=visit.fleet, day=day)
+    booked = booked_bid(database, visit.fleet, day)
+    if booked and settlements and booked["bid_id"] == settlements[0]["bid_id"]:
         settlement = read_settlement(database, settlements[0]["settlement_id"])
-        return settlement, as_shown(map(dict, settlement.hours))
-    return None, hours_so_far(visit, database, day, booked, live)
+        return settlement, as_shown(map(dict, settlement.hours)), settlements
+    return None, hours_so_far(visit, database, day, booked), settlements
+
+
+def _without_usual_wait(visit: Visit, settlement: Settlement | None) -> Settlement | None:
+    """Every recent day waits for its sessions, which is no cause for a warning."""
+    if not settlement or settlement.day <= market_time.last_mature_day(visit.now):
+        return settlement
+    awaited = [what for what in settlement.waiting_for if what != "sessions"]
+    return settlement.model_copy(update={"waiting_for": awaited})
 
 
 def _warnings(

@@ -6,9 +6,9 @@ from datetime import date
 
 from evfc.contract.problem import Terms
 from evfc.dashboard.visit import Visit
+from evfc.jobs.offers.outbox import read_offers
 from evfc.jobs.outcomes import prepare_outcomes
 from evfc.jobs.planning import terms_of
-from evfc.publish.offers import Offers
 from evfc.warehouse import Database, Row
 
 
@@ -18,23 +18,25 @@ def booked_bid(database: Database, fleet: str, day: date) -> Row | None:
     return rows[0] if rows else None
 
 
-def hours_so_far(
-    visit: Visit, database: Database, day: date, booked: Row | None, live: tuple[int, Offers] | None
-) -> list[Row]:
+def hours_so_far(visit: Visit, database: Database, day: date, booked: Row | None) -> list[Row]:
     """By the settlement's own SQL, under the day's own terms. Nothing is stored."""
     scope = {"fleet": visit.fleet, "day": day}
     if booked:
         terms = Terms.from_record(json.loads(booked["settings"]))
         database.run("settlement/offered", **booked)
+        is_routed, has_schedules = booked["is_routed"], booked["has_schedules"]
     else:
-        settings = visit.home.settings
-        terms = Terms.from_record(live[1].settings) if live else terms_of(settings, visit.fleet)
-        directions, offer_id = list(terms.market.directions), live[0] if live else None
+        terms, offer_id = terms_of(visit.home.settings, visit.fleet), None
+        for row in database.rows("offers/standing", **scope, kind="live"):
+            offer_id = row["offer_id"]
+            terms = Terms.from_record(read_offers(database, offer_id).settings)
+        directions = list(terms.market.directions)
         database.run("dashboard/unbid_offers", day=day, directions=directions, offer_id=offer_id)
+        is_routed = has_schedules = offer_id is not None
     prepare_outcomes(database, visit.fleet, terms.fleet.chargers, day, day, visit.now)
-    if booked["is_routed"] if booked else live:
+    if is_routed:
         database.run("settlement/held", **scope)
-    if booked["has_schedules"] if booked else live:
+    if has_schedules:
         database.run("settlement/real_schedules", **scope)
     database.run("settlement/lines", fleet=visit.fleet, **terms.settling, use_real_awards=True)
     return as_shown(database.rows("dashboard/unsettled_hours"))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from evfc import market_time
 from evfc.dashboard.pages import findings
 from evfc.dashboard.pages.real_time import recent_performance
-from evfc.dashboard.visit import KINDS, Page, Visit
+from evfc.dashboard.visit import KINDS, Page, Visit, aside
 from evfc.jobs.offers.checks import PERFORMANCE_DAYS
 from evfc.market_time import DAY
 from evfc.warehouse import Row
@@ -27,7 +27,11 @@ def build(visit: Visit) -> Page:
     open_day = market_time.next_open_day(visit.now)
     days = (open_day - DAY, open_day)
     this_hour = visit.now.replace(minute=0, second=0, microsecond=0)
-    with visit.read() as database:
+    span = {"first_day": days[0], "last_day": days[1]}
+    with (
+        visit.read() as database,
+        aside(database, lambda own: own.rows("dashboard/portfolio_bids", **span)) as bid_rows,
+    ):
         fleets = database.rows(
             "dashboard/portfolio_fleets",
             fleets=names,
@@ -35,9 +39,8 @@ def build(visit: Visit) -> Page:
             yesterday=yesterday,
             hour_start=this_hour,
         )
-        bid_rows = database.rows("dashboard/portfolio_bids", first_day=days[0], last_day=days[1])
         performance = {row["fleet"]: row for row in recent_performance(visit, database, None)}
-    bids = {(row["fleet"], row["day"]): row for row in bid_rows}
+    bids = {(row["fleet"], row["day"]): row for row in bid_rows.result()}
     found = findings.read(visit, {row["fleet"]: row["last_bid_day"] for row in fleets})
     floor = visit.home.settings.strategy.performance_floor
     for row in fleets:

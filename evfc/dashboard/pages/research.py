@@ -76,4 +76,5 @@ def _beta_chart(report: Study) -> Chart:
     ]
     unit = replace(DOLLARS, title="Dollars a day", axis=DOLLARS.axis | {"rangemode": "normal"})
     note = "Strategy paper on an adjustable contract, in sample, after the drivers' payout."
+    note += " Its balancing is an upper bound."
     return figures.chart("The beta trade-off", note, axis, unit, series)

@@ -1,6 +1,5 @@
 """Today: is the next bid out, is it sensible, what is on offer, and what did yesterday earn?"""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -9,7 +8,7 @@ from evfc.dashboard import words
 from evfc.dashboard.hour_charts import forecast_charts
 from evfc.dashboard.pages import handover, real_time
 from evfc.dashboard.refusals import RefusalError
-from evfc.dashboard.visit import KINDS, Page, Visit
+from evfc.dashboard.visit import KINDS, Page, Visit, aside
 from evfc.errors import EvfcError
 from evfc.jobs import liveness
 from evfc.jobs.fleet_checks import check_fleet
@@ -50,9 +49,10 @@ class BidState:
 def build(visit: Visit) -> Page:
     open_day = market_time.next_open_day(visit.now)
     try:
-        # The checks take as long as all the rest, so they run beside it.
-        with visit.read() as database, database.beside() as own, ThreadPoolExecutor(1) as pool:
-            checks = pool.submit(check_fleet, visit.home, own, visit.fleet)
+        with (
+            visit.read() as database,
+            aside(database, lambda own: check_fleet(visit.home, own, visit.fleet)) as checks,
+        ):
             page = _read(visit, database, open_day)
             status, problems = checks.result()
     except EvfcError as error:

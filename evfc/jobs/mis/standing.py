@@ -18,6 +18,7 @@ _TAKEN = {
     "operator": "You handed over revision {} yourself.",
     "outbox": "Revision {} is in the outbox, to be handed over.",
 }
+_LEFT_IN_OUTBOX = "Revision {} was in the outbox in time, and is taken as handed over."
 
 
 def standing_of(
@@ -66,7 +67,11 @@ def _standing(home: Home, database: Database, hours: list[Row], sent: list[Row])
     missing = [hour for hour in own if not hour["is_held"]]
     taker = own[-1]["taken_by"]
     if taker and not missing:
-        message, is_failing = _TAKEN[taker].format(revision), False
+        is_past = taker == "outbox" and home.now() >= own[-1]["closes_at"]
+        message, is_failing = (
+            (_LEFT_IN_OUTBOX if is_past else _TAKEN[taker]).format(revision),
+            False,
+        )
     else:
         why = (
             uploads.why_not_validated(sent)
