@@ -56,6 +56,7 @@ def test_a_refused_upload_is_explained_in_place_of_its_button(offering):
     assert "999" in page(offering, f"/day/{OPEN_DAY}/upload.txt", 409).text
 
 
+@pytest.mark.slow
 def test_a_bid_goes_from_published_to_validated_to_awarded(offering, tmp_path, monkeypatch):
     assert steps(page(offering, "/"))[:3] == [
         "✓ Published Wed 03:00",
@@ -113,6 +114,7 @@ def test_with_none_accepted_no_award_is_assumed_before_or_after_settlement(offer
     assert f"No bid was accepted for {UNBID_DAY}" in page(home, "/revenue").text
 
 
+@pytest.mark.slow
 def test_a_day_settled_on_an_earlier_revision_shows_that_revisions_lines(offering, agent):
     home, agent.status = reopened(offering), 200
     home.now.set("2019-11-01 03:00")

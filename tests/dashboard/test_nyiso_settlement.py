@@ -98,6 +98,7 @@ def test_each_day_of_a_range_is_measured_by_its_own_settlement(offered):
     assert "Balancing is an upper bound" in revenue.text
 
 
+@pytest.mark.slow
 def test_all_in_real_time_follows_nyisos_own_intervals(offering):
     hour = hours_of(LONG_DAY)[12]
     intervals = [schedule_row(hour + n * SLOT, 0.1 * (n < 6), market="RTD") for n in range(12)]
@@ -156,6 +157,7 @@ def test_risk_holds_schedules_to_the_floor_and_the_papers_awards_to_gamma(offere
     )
 
 
+@pytest.mark.slow
 def test_today_risk_and_revenue_agree_on_the_performance_of_the_known_hours(offered):
     rows = page(offered, f"/day/{YESTERDAY}")["lines"].rows
     known = [
@@ -170,6 +172,7 @@ def test_today_risk_and_revenue_agree_on_the_performance_of_the_known_hours(offe
     assert expected in page(offered, "/risk")["performances"].text
 
 
+@pytest.mark.slow
 def test_the_payout_by_site_adds_up_to_the_books_and_comes_as_the_commands_files(offering):
     sites = page(offering, page(offering, "/revenue")["months"].link("Payout by site"))
     yesterday = amount(page(offering, f"/day/{YESTERDAY}")["lines"].rows[-1][14])
@@ -183,6 +186,7 @@ def test_the_payout_by_site_adds_up_to_the_books_and_comes_as_the_commands_files
         assert answer.content == (folder / f"2019-11.{suffix}").read_bytes()
 
 
+@pytest.mark.slow
 def test_a_sites_name_stays_text_on_the_page_and_in_the_csv(offering):
     name, export = "=<b>Elm</b>", offering.root / "elm.csv"
     stay = "2019-11-01 08:00,2019-11-01 17:00"

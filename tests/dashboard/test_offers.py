@@ -3,6 +3,8 @@
 import json
 from datetime import date
 
+import pytest
+
 from evfc.jobs.offers.run import make_offers
 from evfc.jobs.reconcile import reconcile_day
 from evfc.jobs.sessions import load_sessions
@@ -94,6 +96,7 @@ def test_a_day_with_live_offers_and_no_bid_is_shown_and_awaited_by_the_books(off
     )
 
 
+@pytest.mark.slow
 def test_once_settled_such_a_day_is_live_and_its_replayed_bid_earns_nothing(home):
     day = date(2019, 10, 29)
     home = reopened(home, "[market]", '[market]\nsettlement = "nyiso"')

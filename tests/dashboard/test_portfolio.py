@@ -1,3 +1,5 @@
+import pytest
+
 from evfc.jobs import alerts
 from evfc.jobs.status import check_status
 from evfc.warehouse import Database
@@ -62,6 +64,7 @@ def test_no_fleet_is_well_unless_a_fresh_check_covered_it(home):
     assert "Nothing needs action" not in broken.text
 
 
+@pytest.mark.slow
 def test_the_watchs_findings_show_until_a_bid_mends_one(offering):
     home = with_fleets(offering, ["idle"])
     home.now.set("2019-11-06 04:30")

@@ -1,18 +1,23 @@
 """What holds for every page: refusals, fleets, marks, and leaving the warehouse alone."""
 
+import json
 import subprocess
 import sys
+from decimal import Decimal
 from importlib import resources
+from pathlib import Path
 
 import duckdb
 import pytest
 
 from evfc.dashboard import app
 from evfc.files import bundled
+from evfc.home import Home
+from evfc.jobs.backup import restore
 from evfc.sources.generated import Demo
 from evfc.warehouse import Warehouse
-from tests.dashboard.pages import get, page
-from tests.support.homes import held_by_another_program, make_home
+from tests.dashboard.pages import amount, get, page
+from tests.support.homes import Clock, held_by_another_program, make_home
 
 PAGES = ("/", "/day", "/revenue", "/risk", "/data", "/portfolio")
 
@@ -93,6 +98,19 @@ def test_a_newer_warehouse_and_broken_settings_are_refused(home):
         shown = page(home, path, 500)
         assert "The settings cannot be read" in shown.text
         assert "<b>gama" in shown.text
+
+
+@pytest.mark.slow
+def test_a_home_of_format_1_shows_its_books_once_it_is_upgraded(tmp_path):
+    restore(tmp_path, Path(__file__).parents[1] / "fixtures" / "format-1.zip")
+    home = Home.open(tmp_path, Clock("2019-05-31 12:00"))
+    published = json.loads((home.reports / "main/reconciliation/2019-05-30.json").read_bytes())
+    with Warehouse(home).write():
+        pass
+    for path in (*PAGES, "/revenue/statement/2019-05/sites"):
+        get(home, path)
+    assert amount(page(home, "/day")["lines"].rows[-1][10]) == Decimal(str(published["net"]))
+    assert f"${published['net']:.2f}" in page(home, "/portfolio")["yesterday"].text
 
 
 def test_pages_change_nothing_and_let_go_of_the_warehouse_before_rendering(home, monkeypatch):
