@@ -18,6 +18,12 @@ def fetch(context: typer.Context, first: FirstDay, last: LastDay, as_json: AsJso
 
     report = fetch_prices(open_home(context), first, last)
     emit(report, as_json, lambda report: say(report.summary))
+    if report.unreadable:
+        raise EvfcError(
+            f"NYISO's files were refused or unreadable for {describe(report.unreadable)}. "
+            "The other days are stored.",
+            "Try again later, or export those days from OASIS and use `evfc prices load`.",
+        )
     if report.missing:
         raise EvfcError(
             f"Prices are missing from NYISO's server: {describe(report.missing)}.",

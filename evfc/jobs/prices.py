@@ -12,6 +12,7 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+from pydantic import Field
 
 from evfc import market_time
 from evfc.errors import UsageError
@@ -26,6 +27,7 @@ from evfc.warehouse import Database, Row, Warehouse
 
 # Real-time intervals run from 1 second to 15 minutes. A longer gap is a hole.
 _LONGEST_INTERVAL_SECONDS = 15 * 60
+_FAULTS_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,8 @@ class PriceReport(Document):
     not_published: list[MarketDay]
     missing: list[MarketDay]
     warnings: list[str]
+    # Those of the missing whose file was refused or could not be read. `warnings` says why.
+    unreadable: list[MarketDay] = Field(default=[])
 
     @property
     def summary(self) -> str:
@@ -61,7 +65,8 @@ class PriceReport(Document):
         for title, entries in (
             ("Incomplete, with hours that have no price", self.incomplete),
             ("Not published yet", self.not_published),
-            ("Missing from NYISO's server", self.missing),
+            ("Missing from NYISO's server", [e for e in self.missing if e not in self.unreadable]),
+            ("Refused or unreadable", self.unreadable),
         ):
             if entries:
                 lines.append(f"{title}: {describe(entries)}.")
@@ -88,7 +93,7 @@ def fetch_prices(home: Home, first: date, last: date) -> PriceReport:
 
 
 def fetch_days(home: Home, days: Mapping[Market, list[date]]) -> PriceReport:
-    """Stores nothing unless every download that exists can be read."""
+    """Stores every day that can be read, and names the rest. Raises if faults left none."""
     now = home.now()
     demo = Demo.of(home)
     is_generated = demo is not None and not demo.live_prices
@@ -100,14 +105,16 @@ def fetch_days(home: Home, days: Mapping[Market, list[date]]) -> PriceReport:
     )
     fetched = {m: client.fetch(download, m, days[m], now, results_hour) for m in days}
     files = [file for result in fetched.values() for file in result.files]
-    return _store(home, files, _Way(is_download=True, is_generated=is_generated)).model_copy(
-        update={
-            state: [
-                MarketDay(market=m, day=day) for m in days for day in getattr(fetched[m], state)
-            ]
-            for state in ("not_published", "missing")
-        }
-    )
+    absent = {
+        state: [MarketDay(market=m, day=day) for m in days for day in getattr(fetched[m], state)]
+        for state in ("not_published", "missing", "unreadable")
+    }
+    faults = [fault for result in fetched.values() for fault in result.faults]
+    if faults and not any(file.days for file in files):
+        raise faults[0]
+    report = _store(home, files, _Way(is_download=True, is_generated=is_generated))
+    causes = list(dict.fromkeys(fault.cause for fault in faults))[:_FAULTS_NAMED]
+    return report.model_copy(update=absent | {"warnings": [*report.warnings, *causes]})
 
 
 def load_prices(home: Home, paths: Sequence[Path], *, force: bool = False) -> PriceReport:

@@ -12,6 +12,7 @@ from evfc.errors import (
     FleetsError,
     InputError,
     RefusedExportError,
+    ServerDownError,
     TransientError,
 )
 from evfc.home import Home
@@ -85,14 +86,19 @@ def fetch_prices(home: Home, run: Run) -> Done:
     for market in Market:
         try:
             report = ingest.catch_up_prices(home, market)
-        except InputError as error:
+        except (InputError, ServerDownError) as error:
             failures.append(error.cause)
             continue
         summaries.append(report.summary)
-        if late := [e for e in report.missing if 0 < (today - e.day).days <= _DAYS_WORTH_AN_ALERT]:
+        if bad := [e for e in report.unreadable if (today - e.day).days <= _DAYS_WORTH_AN_ALERT]:
+            failures.append(f"NYISO's files are refused or unreadable for {prices.describe(bad)}.")
+            failures += report.warnings
+        absent = [e for e in report.missing if e not in bad]
+        if late := [e for e in absent if 0 < (today - e.day).days <= _DAYS_WORTH_AN_ALERT]:
             failures.append(f"NYISO's server lacks {prices.describe(late)}.")
     if failures:
-        raise TransientError(" ".join(failures), "The next ingest run asks again.")
+        print("\n".join(summaries), flush=True)
+        raise TransientError(" ".join(dict.fromkeys(failures)), "The next ingest run asks again.")
     return Done("\n".join(summaries))
 
 

@@ -1,15 +1,19 @@
+import re
 import time
 from datetime import date
 
 import pytest
 
-from evfc.errors import InputError, ServerDownError
+from evfc.errors import InputError, ServerDownError, TransientError
+from evfc.jobs import steps
 from evfc.jobs.ingest import catch_up_prices
-from evfc.jobs.prices import fetch_prices
+from evfc.jobs.loads.undo import remove_load, restore_load
+from evfc.jobs.prices import fetch_days, fetch_prices
+from evfc.jobs.runs import Run
 from evfc.sources.nyiso import Market
 from tests.support.homes import Clock, evfc, evfc_json, make_home, query
 from tests.support.servers import Reply, serve
-from tests.support.world import World, days_from, nyiso_server
+from tests.support.world import World, days_from, nyiso_server, zipped
 
 WORLD = World.generate("2019-04-20", "2019-06-02", cars=0)
 MAY_1, MAY_2 = date(2019, 5, 1), date(2019, 5, 2)
@@ -71,13 +75,51 @@ def test_a_passing_fault_is_retried(tmp_path, fault):
         (Reply(body=WORLD.zip_of("damasp", [MAY_1])), InputError, "holds day-ahead"),
     ],
 )
-def test_one_bad_market_stores_neither(tmp_path, reply, error, cause):
+def test_a_bad_market_stops_no_other_and_alone_is_an_error(tmp_path, reply, error, cause):
     healthy = nyiso_server(WORLD, Clock("2019-07-01 00:00"))
     with serve(lambda request: reply if "rtasp" in request.path else healthy(request)) as server:
         home = make_home(tmp_path, base_url=server.url)
         with pytest.raises(error, match=cause):
-            fetch_prices(home, MAY_1, MAY_2)
-    assert not home.warehouse_file.exists()
+            fetch_days(home, {Market.REAL_TIME: [MAY_1, MAY_2]})
+        assert not home.warehouse_file.exists()
+        report = fetch_prices(home, MAY_1, MAY_2)
+    assert days_stored(home, "da_price") == [MAY_1, MAY_2]
+    assert "Refused or unreadable: real-time" in report.summary
+    assert re.search(cause, report.summary)
+
+
+@pytest.mark.parametrize("fault", ["web page", "price", "checksum"])
+def test_a_bad_member_of_a_zip_costs_only_its_day(tmp_path, fault):
+    days = days_from(MAY_1, date(2019, 5, 3))
+    members = {f"{day:%Y%m%d}damasp.csv": WORLD.price_file("damasp", day) for day in days}
+    good = members["20190502damasp.csv"]
+    bad = {"web page": b"<html>", "price": good.replace(b",1.00,", b",1.00,x"), "checksum": good}
+    content = zipped(members | {"20190502damasp.csv": bad[fault]})
+    if fault == "checksum":
+        content = content.replace(good, good.replace(b"WEST", b"EAST"))
+    with serve(lambda sent: Reply(body=content) if "zip" in sent.path else Reply(404)) as server:
+        home = make_home(tmp_path, base_url=server.url)
+        report = fetch_days(home, {Market.DAY_AHEAD: days})
+    assert [entry.day for entry in report.unreadable] == [MAY_2]
+    assert "20190502damasp.csv" in report.warnings[0]
+    remove_load(home, 1)
+    restore_load(home, 1)
+    assert days_stored(home, "da_price") == [days[0], days[2]]
+
+
+@pytest.mark.parametrize("reply", [Reply(403), Reply(500), Reply(body=b"<html>")])
+def test_the_scheduled_ingest_goes_past_a_bad_file_and_asks_for_it_again(tmp_path, reply):
+    clock, bad = Clock("2019-05-10 12:00"), {"20190508damasp.csv", "20190501damasp_csv.zip"}
+    healthy, run = nyiso_server(WORLD, clock), Run("scheduled")
+    with serve(lambda sent: reply if sent.path.split("/")[2] in bad else healthy(sent)) as server:
+        home = make_home(tmp_path, "[strategy]\nhistory_days = 5", base_url=server.url, now=clock)
+        with pytest.raises(TransientError, match="unreadable for day-ahead 2019-05-08"):
+            steps.fetch_prices(home, run)
+        assert [day.day for day in days_stored(home, "da_price")[-5:]] == [6, 7, 9, 10, 11]
+        assert days_stored(home, "rt_price")[-1] == date(2019, 5, 9)
+        bad.clear()
+        steps.fetch_prices(home, run)
+    assert days_stored(home, "da_price") == days_from(date(2019, 4, 21), date(2019, 5, 11))
 
 
 def test_the_command_names_each_kind_of_absence(tmp_path):

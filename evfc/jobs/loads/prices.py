@@ -11,7 +11,7 @@ from evfc.home import Home
 from evfc.jobs.prices import incoming, store_compared
 from evfc.jobs.raw import raw_copy
 from evfc.market_time import days_between
-from evfc.sources.nyiso.reader import PriceFile, read_prices
+from evfc.sources.nyiso.reader import PriceFile, read_what_is_good
 from evfc.warehouse import Database, Row
 
 
@@ -41,7 +41,7 @@ def rebuild_prices(home: Home, database: Database, load: Row) -> list[date]:
 
 def _read(home: Home, load: Row, market: str) -> list[PriceFile]:
     name = load["file_name"]
-    files = read_prices(
+    files, _ = read_what_is_good(
         name.rpartition("/")[2], raw_copy(home, load).read_bytes(), load["loaded_at"]
     )
     return [replace(file, name=name) for file in files if file.market == market and len(file.rows)]

@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property, reduce
@@ -22,6 +23,7 @@ from evfc.sources.nyiso.layout import FETCH_AGAIN, read_columns
 
 _OFF_THE_HOUR = re.compile(r":(0[1-9]|[1-5]\d)")
 _NUMBER = re.compile(r"-?(\d{1,6}(\.\d*|,(?!\d{3}$)\d+)?|\.\d+)")
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 _NYISO_NAME = re.compile(r"(?P<day>(19|20)\d{6})?(?P<report>damasp|rtasp)", re.IGNORECASE)
 
 
@@ -45,8 +47,34 @@ class PriceFile:
 
 def read_prices(name: str, content: bytes, now: datetime) -> list[PriceFile]:
     """One result for each layout in the file; only a zip can hold several."""
+    return _read(name, content, _members(name, content), now)
+
+
+def read_what_is_good(
+    name: str, content: bytes, now: datetime
+) -> tuple[list[PriceFile], list[InputError]]:
+    """The same without a zip's bad members, and what is wrong with each of those."""
+    try:
+        return read_prices(name, content, now), []
+    except InputError:
+        if not content.startswith(b"PK"):
+            raise
+    good = []
+    faults: list[InputError] = []
+    for member, text in _members(name, content, faults):
+        try:
+            read_prices(member, text, now)
+            good.append((member, text))
+        except InputError as fault:
+            faults.append(InputError(f"In {name}, {fault.cause}", fault.next_step))
+    return _read(name, content, good, now), faults
+
+
+def _read(
+    name: str, content: bytes, members: Iterable[tuple[str, bytes]], now: datetime
+) -> list[PriceFile]:
     layouts: dict[tuple[object, ...], list[pa.Table]] = defaultdict(list)
-    for member, text in _members(name, content):
+    for member, text in members:
         table = read_columns(member if member == name else f"{member} in {name}", text)
         layouts[_market_of(member, table), *table.column_names].append(table)
     return [
@@ -55,7 +83,10 @@ def read_prices(name: str, content: bytes, now: datetime) -> list[PriceFile]:
     ]
 
 
-def _members(name: str, content: bytes) -> list[tuple[str, bytes]]:
+def _members(
+    name: str, content: bytes, faults: list[InputError] | None = None
+) -> list[tuple[str, bytes]]:
+    """Given `faults`, a member that cannot be unpacked is noted there and left out."""
     if not content.startswith(b"PK"):
         return [(name, content)]
     try:
@@ -71,8 +102,17 @@ def _members(name: str, content: bytes) -> list[tuple[str, bytes]]:
                     f"{name} holds no CSV file, or unpacks to over {MAX_FILE_BYTES >> 20} MB.",
                     "Use NYISO's monthly _csv.zip; save a workbook as CSV.",
                 )
-            return [(PurePosixPath(entry.filename).name, archive.read(entry)) for entry in entries]
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
+            members = []
+            for entry in entries:
+                member = PurePosixPath(entry.filename).name
+                try:
+                    members.append((member, archive.read(entry)))
+                except _DAMAGE:
+                    if faults is None:
+                        raise
+                    faults.append(InputError(f"In {name}, {member} is damaged.", FETCH_AGAIN))
+            return members
+    except _DAMAGE:
         raise InputError(f"{name} is a cut-off or damaged zip.", FETCH_AGAIN) from None
 
 
