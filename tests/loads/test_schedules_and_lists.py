@@ -37,7 +37,7 @@ def test_a_download_gives_way_to_the_one_before_it(tmp_path, market, column, ass
     World.generate("2019-05-26", "2019-06-04").load(home)
     stamps = hours_of(DAY)
     if market == "RTD":
-        stamps = [hour + n * SLOT for hour in stamps for n in range(1, 13)]
+        stamps = [hour + n * SLOT for hour in stamps for n in range(12)]
     for mw, at in ((0.2, "2019-06-04 12:00"), (0.1, "2019-06-05 11:00")):
         rows = [schedule_row(stamp, mw, market=market) for stamp in stamps]
         load_awards(home, None, save_download(home, rows, at=at))
