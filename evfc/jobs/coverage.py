@@ -32,10 +32,18 @@ def prepare_coverage(
     """Leaves the temporary table coverage_days. `fleet` may be NETWORK, for the shared export.
 
     With a list of sites, each export that the fleet's sessions came in is judged as a whole.
+    The days end where the slowest remote source does, which lagging_sources then shows.
     """
     if database.row("sites/in_force")["load_id"] is None:
         database.run("coverage/days", fleet=fleet, known_by=known_by)
-        return
+    else:
+        _judge_feeds(database, fleet, known_by, members_on)
+    database.run("coverage/lagging", fleet=fleet, known_by=known_by)
+
+
+def _judge_feeds(
+    database: Database, fleet: str, known_by: datetime, members_on: date | None
+) -> None:
     scope = {"fleet": fleet, "known_by": known_by, "members_on": members_on}
     feeds = database.rows("coverage/feeds", **scope)
     for row in feeds:
@@ -62,14 +70,24 @@ def _judge_feed(database: Database, feed: str, known_by: datetime, *, has_leaver
 def coverage_warnings(database: Database, fleet: str, now: datetime) -> list[str]:
     """Missing, dropped and low days among the recent ones whose cars have had time to leave."""
     days = _days(database, fleet, now)
-    if not days:
-        return [f"{_whose(fleet)}: no export covers any day. Load one with `evfc sessions load`."]
     last = last_mature_day(now)
-    statuses = dict.fromkeys(days_between(days[-1]["day"] + DAY, last), "missing")
+    late = database.rows("coverage/late_sources", last_day=last)
+    held = [
+        f"{_whose(fleet)}: source {row['source']} has not been pulled since {row['first_day']}, so "
+        "no day from then on is complete. Mend it, or take it out of the settings, and run "
+        "`evfc sessions fetch`."
+        for row in late
+    ]
+    if not days:
+        return held or [
+            f"{_whose(fleet)}: no export covers any day. Load one with `evfc sessions load`."
+        ]
+    last_awaited = late[0]["first_day"] - DAY if late else last
+    statuses = dict.fromkeys(days_between(days[-1]["day"] + DAY, last_awaited), "missing")
     statuses |= {
         row["day"]: row["status"] for row in days if last - RECENT_DAYS * DAY < row["day"] <= last
     }
-    return _describe(fleet, statuses)
+    return held + _describe(fleet, statuses)
 
 
 def gap_warnings(

@@ -55,13 +55,20 @@ WHERE
     AND live_feeds.last_listed_at > (SELECT max(feed_report.listed_at) FROM feed_report);
 
 -- A source that lists cars replaces those that have listed none for a day. Files are also loaded
--- by hand, just once, so they are waited for no longer than they had kept coming.
+-- by hand, just once, so they are waited for no longer than they had kept coming. A source that
+-- is down has not said that it has no cars, so it is still waited for.
 DELETE FROM live_feeds
 USING feed_report
 WHERE
     $fleet IN (live_feeds.fleet, '*')
     AND (live_feeds.fleet, live_feeds.source) != ($fleet, $source)
     AND feed_report.listed_at IS NOT NULL
+    AND NOT EXISTS (
+        SELECT 1 FROM session_sources AS awaited
+        WHERE
+            awaited.fleet = live_feeds.fleet AND awaited.source = live_feeds.source
+            AND awaited.pulled_until < live_feeds.last_listed_at + INTERVAL 24 HOUR
+    )
     AND coalesce(
         epoch(feed_report.listed_at) - epoch(live_feeds.last_listed_at) > if(
             live_feeds.source = $files,

@@ -1,5 +1,5 @@
 -- outcome_hours: one row for each hour from $span_start to $span_end and each direction, with what
--- really happened. NULL is unknown. Needs capacity_hours and coverage_days.
+-- really happened. NULL is unknown. Needs capacity_hours, coverage_days and lagging_sources.
 CREATE OR REPLACE TEMP TABLE outcome_hours AS
 WITH hours AS (
     SELECT
@@ -36,6 +36,11 @@ still_plugged_in AS (
     WHERE plug_in > $known_by::TIMESTAMPTZ - INTERVAL 168 HOUR
 ),
 
+pulled AS (
+    SELECT coalesce(min(pulled_until), $known_by::TIMESTAMPTZ) AS until
+    FROM lagging_sources
+),
+
 -- A feed that shows no car at all may be an export of ended sessions only.
 live_feed AS (
     SELECT min(reported_at) AS reported_at
@@ -43,6 +48,7 @@ live_feed AS (
     HAVING
         min(reported_at) - INTERVAL 1 HOUR
         <= (SELECT max(running.seen_at) FROM fleet_open_sessions($fleet, NULL) AS running)
+        AND min(reported_at) - INTERVAL 1 HOUR <= (SELECT pulled.until FROM pulled)
 ),
 
 -- Every car of an hour that ended by then has left and been exported: the feed says so, or the
@@ -50,7 +56,8 @@ live_feed AS (
 accounted_for AS (
     SELECT
         greatest(
-            max(unplug) - to_seconds(quantile_disc(epoch(unplug) - epoch(plug_in), 0.999)),
+            least(max(unplug), (SELECT pulled.until FROM pulled))
+            - to_seconds(quantile_disc(epoch(unplug) - epoch(plug_in), 0.999)),
             (SELECT live_feed.reported_at FROM live_feed)
         ) AS until
     FROM fleet_sessions($fleet, NULL)

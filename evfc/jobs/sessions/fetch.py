@@ -8,6 +8,7 @@ import filelock
 from evfc.errors import WarehouseBusyError
 from evfc.home import Home
 from evfc.jobs.sessions import feed, places
+from evfc.jobs.sessions.awaited import await_sources
 from evfc.jobs.sessions.inbox import take_inbox, waiting_files
 from evfc.jobs.sessions.intake import Intake
 from evfc.jobs.sessions.report import SessionReport, SessionReports, total
@@ -20,6 +21,7 @@ _ONE_RUN = timedelta(minutes=10)
 def fetch_sessions(home: Home, fleet: str, *, is_generated: bool = False) -> SessionReport:
     """Takes in the inbox of one fleet or of NETWORK, then what is new at its remote sources."""
     feed.forget_sources(home)
+    await_sources(home)
     return _fetch(home, fleet, is_generated=is_generated)
 
 
@@ -35,6 +37,7 @@ def fetch_all(
 
     names = [home.settings.choose_fleet(name) for name in fleets or home.settings.fleets]
     feed.forget_sources(home)
+    await_sources(home)
 
     def fetch(fleet: str) -> SessionReport:
         is_spared = is_one_of_many and fleet == NETWORK

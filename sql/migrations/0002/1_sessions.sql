@@ -25,7 +25,8 @@ ALTER TABLE session_exports ADD COLUMN reported_at TIMESTAMPTZ;
 -- Shared by the exports of one report. It rises with time.
 ALTER TABLE session_exports ADD COLUMN report_number INTEGER;
 
--- The loads of the last answer, which an answer of "not modified" repeats.
+-- The loads of the last answer, which an answer of "not modified" repeats. NULL where days do
+-- not wait for the source: it has left the settings, or no fetch has looked since format 1.
 ALTER TABLE session_sources ADD COLUMN load_ids INTEGER[];
 -- The address answers with OCPI Sessions, whatever its kind says.
 ALTER TABLE session_sources ADD COLUMN has_ocpi_sessions BOOLEAN;

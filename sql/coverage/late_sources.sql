@@ -1,0 +1,7 @@
+-- One row for each of lagging_sources that holds back $last_day or an earlier day.
+SELECT
+    source,
+    first_day
+FROM lagging_sources
+WHERE first_day <= $last_day::DATE
+ORDER BY first_day, source;

@@ -1,0 +1,6 @@
+-- One row for each remote source that days wait for.
+SELECT
+    fleet,
+    source
+FROM session_sources
+WHERE load_ids IS NOT NULL;
