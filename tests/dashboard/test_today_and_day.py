@@ -16,6 +16,7 @@ from evfc.jobs.status import check_status
 from tests.dashboard import books
 from tests.dashboard.books import LONG_DAY, OPEN_DAY, WORLD, YESTERDAY
 from tests.dashboard.pages import amount, get, page
+from tests.mis.helpers import reopened
 from tests.support.homes import make_home
 from tests.support.oracle import hours_of
 from tests.support.servers import Reply, serve
@@ -69,10 +70,14 @@ def test_today_opens_with_the_problems_that_the_status_command_gives(home):
     liveness.beat(home.root, home.now())
     home.now.set("2019-11-07 04:30")
     alerts.record_failure(home.root, "bid", "main", "No solver finished.", home.now())
+    (home.root / "inbox/refused").mkdir(parents=True)
+    (home.root / "inbox/refused/network.csv").touch()
+    home = reopened(home, "[market]", '[fleets.main]\nbase_bid = "lost.txt"\n[market]')
     today = page(home, "/")
 
     problems = check_status(home).problems
-    assert [problem.kind for problem in problems] == ["scheduler_stopped", "no_bid", "job_failed"]
+    kinds = ["scheduler_stopped", "no_bid", "base_bid", "refused_export", "job_failed"]
+    assert [problem.kind for problem in problems] == kinds
     shown = [item.text for item in today["problems"].all("li")]
     assert shown == [" ".join(problem.message.replace("`", "").split()) for problem in problems]
     assert today.text.index("Needs action") < today.text.index("Next bid")

@@ -11,11 +11,13 @@ from evfc.dashboard.refusals import RefusalError
 from evfc.dashboard.visit import KINDS, Page, Visit, aside
 from evfc.errors import EvfcError
 from evfc.jobs import liveness
-from evfc.jobs.fleet_checks import check_fleet
+from evfc.jobs.fleet_checks import check_fleet, refused_exports
+from evfc.jobs.mis import checks as mis_checks
 from evfc.jobs.outbox import read_bid
 from evfc.jobs.status import missing_from_outbox, with_failed_jobs
 from evfc.market_time import DAY
-from evfc.publish.status import Problem
+from evfc.publish.status import FleetStatus, Problem
+from evfc.settings import NETWORK
 from evfc.warehouse import Database, Row
 
 _RECENT_BIDS = 14
@@ -51,7 +53,7 @@ def build(visit: Visit) -> Page:
     try:
         with (
             visit.read() as database,
-            aside(database, lambda own: check_fleet(visit.home, own, visit.fleet)) as checks,
+            aside(database, lambda own: _check(visit, own)) as checks,
         ):
             page = _read(visit, database, open_day)
             status, problems = checks.result()
@@ -77,6 +79,13 @@ def build(visit: Visit) -> Page:
         "is_generated": bool(bid and bid.is_generated),
         "charts": forecast_charts(bid) if bid else [],
     }
+
+
+def _check(visit: Visit, database: Database) -> tuple[FleetStatus, list[Problem]]:
+    """What check_status finds for one fleet, on a warehouse that is already open."""
+    status, problems = check_fleet(visit.home, database, visit.fleet)
+    problems += mis_checks.problems(visit.home, database, visit.fleet)
+    return status, [*problems, *refused_exports(visit.home, NETWORK)]
 
 
 def _read(visit: Visit, database: Database, open_day: date) -> Page:
