@@ -109,6 +109,8 @@ def fetch_sessions(home: Home, run: Run) -> Done:
             folder = tray_of(home, report.fleet, REFUSED_FOLDER)
             is_set_aside = all(str(folder) in failure for failure in report.failures)
             error = RefusedExportError if is_set_aside else EvfcError
+            if report.is_worth_retrying:
+                error = TransientError
             raise error(sessions.summary(report), " ".join(report.failures))
         if report.fleet == NETWORK:
             alerts.record_success(home.root, "sessions", NETWORK)

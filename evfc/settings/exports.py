@@ -27,6 +27,7 @@ MapField = Literal[
     "charger_kw",
 ]
 MAP_FIELDS: tuple[str, ...] = get_args(MapField)
+_PARTY = r"^[A-Za-z]{2}[*-]?[A-Za-z0-9]{3}$"
 
 
 def known_zone(name: str) -> str:
@@ -50,7 +51,7 @@ class SourceSettings(Section):
     """A server that `sessions fetch` pulls sessions from."""
 
     kind: Literal["export", "ocpi", "ocpi_sessions"]
-    """A URL that answers with an "export", or an OCPI 2.2.1 server's endpoint for CDRs ("ocpi")
+    """A URL that answers with an "export", or an OCPI server's endpoint for CDRs ("ocpi")
     or for Sessions ("ocpi_sessions"), which also shows the cars that are plugged in now."""
     url: PrivateAddress = Field(examples=["https://chargers.example.com/sessions.csv"])
     """The address. In an export's, {from} and {to} stand for the first and last day wanted."""
@@ -61,7 +62,13 @@ class SourceSettings(Section):
     token_header: str = Field("Authorization", pattern=r"^[A-Za-z0-9-]+$")
     """The header for an export's token: Authorization sends "Bearer TOKEN", any other just it."""
     base64_token: bool = True
-    """OCPI 2.2.1 encodes the token. Turn this off for a server that expects it plain."""
+    """OCPI 2.2.1 encodes the token. Turn this off where it must be plain, as in 2.1.1."""
+    ocpi_from: str | None = Field(None, pattern=_PARTY, examples=["US*EVF"])
+    """Your country code and party id, for the OCPI-from headers that a hub routes by."""
+    ocpi_to: str | None = Field(None, pattern=_PARTY, examples=["US*CPO"])
+    """The operator's, for the OCPI-to headers."""
+    late_days: int = Field(35, ge=0, le=366)
+    """Each day's first pull of CDRs asks this far back, for those that were published late."""
     since: date | None = Field(None, examples=["2025-01-01"])
     """Where the first pull starts. Default: all CDRs, or an export's last 120 days."""
 

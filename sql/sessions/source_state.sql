@@ -13,7 +13,13 @@ SELECT
     ) AS first_open_at,
     (
         SELECT coalesce(list(records.fingerprint), []) FROM pulled_records AS records
-        WHERE records.fleet = $fleet AND records.source = $source
+        WHERE
+            records.fleet = $fleet AND records.source = $source
+            -- What a removal took must be named when it comes again.
+            AND NOT EXISTS (
+                SELECT 1 FROM load_changes
+                WHERE load_changes.changed_at >= session_sources.pulled_until
+            )
     ) AS fingerprints
 FROM session_sources
 WHERE fleet = $fleet AND source = $source AND url_sha256 = $url_sha256;

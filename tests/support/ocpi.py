@@ -28,6 +28,39 @@ def session(name, start, status="ACTIVE", evse=None, updated=None, **more):
     }
 
 
+def old_record(name, start, end, evse, **more):
+    """What a Session and a CDR of OCPI 2.1.1 share. Its times are UTC, and need no Z."""
+    connector = {"id": "1", "standard": "IEC_62196_T1", "format": "CABLE", "last_updated": start}
+    return {
+        "id": name,
+        "auth_id": "US-ABC-C991",
+        "auth_method": "WHITELIST",
+        "location": {
+            "id": "L",
+            "type": "PARKING_LOT",
+            "evses": [{"uid": evse, "status": "AVAILABLE", "connectors": [connector]}],
+        },
+        "currency": "USD",
+        "last_updated": f"{end or start}Z",
+        **more,
+    }
+
+
+def old_session(name, start, end, status, kwh=0.0):
+    times = {"start_datetime": start, "end_datetime": end}
+    return old_record(name, start, end, name, **times, kwh=kwh, status=status)
+
+
+def old_cdr(name, start, end, kwh, evse):
+    times = {"start_date_time": start, "stop_date_time": end}
+    return old_record(name, start, end, evse, **times, total_energy=kwh)
+
+
+def period(start, **volumes):
+    dimensions = [{"type": kind, "volume": volume} for kind, volume in volumes.items()]
+    return {"start_date_time": start, "dimensions": dimensions}
+
+
 def operator(sessions, cdrs=()):
     """Answers from the lists as they are at each request. date_from is required for Sessions."""
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import filelock
 
-from evfc.errors import WarehouseBusyError
+from evfc.errors import TransientError, WarehouseBusyError
 from evfc.home import Home
 from evfc.jobs.sessions import feed, places
 from evfc.jobs.sessions.awaited import await_sources
@@ -45,7 +45,11 @@ def fetch_all(
 
     outcomes = side_by_side(fetch, [NETWORK, *names] if _has_shared(home) else names)
     reports = {
-        fleet: total(fleet, [], [], [str(explained(one))]) if isinstance(one, Exception) else one
+        fleet: total(
+            fleet, [], [], [str(explained(one))], is_worth_retrying=isinstance(one, TransientError)
+        )
+        if isinstance(one, Exception)
+        else one
         for fleet, one in outcomes.items()
     }
     return SessionReports(shared=reports.pop(NETWORK, None), fleets=list(reports.values()))

@@ -13,6 +13,7 @@ class Intake:
     files: list[FileReport] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
+    is_worth_retrying: bool = False
 
     def report(self, home: Home, fleet: str, *, is_dry_run: bool = False) -> SessionReport:
         span = [end for file in self.files for end in (file.span_start, file.span_end) if end]
@@ -21,4 +22,11 @@ class Intake:
             with Warehouse(home).read() as database:
                 gaps = gap_warnings(database, fleet, home.now(), min(span), max(span))
         warnings = [*self.warnings, *gaps]
-        return total(fleet, self.files, warnings, self.failures, is_dry_run=is_dry_run)
+        return total(
+            fleet,
+            self.files,
+            warnings,
+            self.failures,
+            is_dry_run=is_dry_run,
+            is_worth_retrying=self.is_worth_retrying,
+        )

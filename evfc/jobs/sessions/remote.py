@@ -1,11 +1,12 @@
 """Pulling remote sources.
 
 A source's mark moves only after all that it sent is stored. A pull that fails or is killed is
-simply made again, since loading the same sessions twice changes nothing.
+made again, since loading the same sessions twice changes nothing. A long one keeps its pages.
 """
 
 import itertools
-from collections.abc import Iterator
+import shutil
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -20,10 +21,12 @@ from evfc.jobs.sessions.file import load_file, scratch_folder
 from evfc.jobs.sessions.intake import Intake
 from evfc.jobs.sessions.places import export_settings
 from evfc.jobs.sessions.report import FileReport
+from evfc.market_time import DAY
 from evfc.settings.exports import SourceSettings
 from evfc.settings.network import NetworkSettings
 from evfc.sources.remote import ocpi, ocpi_sessions
 from evfc.sources.remote.export import download_export
+from evfc.sources.remote.spool import Spool
 from evfc.sources.sessions.options import Options
 from evfc.warehouse import Warehouse
 
@@ -49,6 +52,8 @@ class _Download:
     etag: str | None = None
     is_unchanged: bool = False
     sessions: ocpi_sessions.Answer | None = None
+    # Filled in as the pieces are taken: what the next pull need not store again.
+    fingerprints: Collection[int] = ()
 
 
 def pull_sources(
@@ -56,15 +61,36 @@ def pull_sources(
 ) -> None:
     """A source that was `pulled_within` this long is left alone."""
     sources = export_settings(home, fleet).sources
+    spools = home.root / ".pulls" / _short(fleet)
+    folders = {name: spools / _short(name + _address(sources[name])) for name in sources}
+    for abandoned in set(spools.glob("*")) - set(folders.values()):
+        shutil.rmtree(abandoned)
     # The live feed first: another source may hang until it is stale.
     for name in sorted(sources, key=lambda name: sources[name].kind != "ocpi_sessions"):
         home.require_real()
+        spool = Spool(folders[name], home.now())
         try:
-            with scratch_folder(home) as scratch:
-                for report in _pull(home, fleet, name, options, scratch, pulled_within):
-                    intake.files.append(report)
+            intake.files += _pull(home, fleet, name, options, spool, pulled_within)
+            spool.clear()
+            if spool.is_resumed:
+                # What it brought is as old as its first page.
+                spool = Spool(folders[name], home.now())
+                intake.files += _pull(home, fleet, name, options, spool, None)
+                spool.clear()
         except (InputError, ServerDownError) as error:
             intake.failures.append(f"Source {name}: {error}")
+            if isinstance(error, ServerDownError):
+                intake.is_worth_retrying = True
+            else:
+                spool.clear()
+
+
+def _short(text: str) -> str:
+    return checksum(text.encode())[:16]
+
+
+def _address(source: SourceSettings) -> str:
+    return f"{source.url} {source.since}"
 
 
 def _pull(
@@ -72,33 +98,38 @@ def _pull(
     fleet: str,
     name: str,
     options: Options,
-    scratch: Path,
+    spool: Spool,
     pulled_within: timedelta | None,
 ) -> Iterator[FileReport]:
-    source, now = export_settings(home, fleet).sources[name], home.now()
-    address = f"{source.url} {source.since}"
-    key = {"fleet": fleet, "source": name, "url_sha256": checksum(address.encode())}
+    source, now = export_settings(home, fleet).sources[name], spool.started_at
+    key = {"fleet": fleet, "source": name, "url_sha256": checksum(_address(source).encode())}
     with Warehouse(home).read() as database:
         marks = database.rows("sessions/source_state", **key, week_ago=now - feed.LONGEST_STAY)
     mark = _Mark(**next(iter(marks), {}))
     if pulled_within and mark.pulled_until and now - pulled_within < mark.pulled_until <= now:
         return
 
-    is_export = source.kind == "export"
-    download = (_export if is_export else _ocpi)(source, home.settings.network, now, mark)
-    if not is_export:
+    is_export, network = source.kind == "export", home.settings.network
+    if is_export:
+        download = _export(source, network, now, mark)
+    else:
+        is_long = ocpi.looks_far_back(now, mark.pulled_until)
+        download = _ocpi(source, network, now, mark, spool if is_long else None)
         # The mark must move past a bad record even when it is all that an hour brought.
         options = replace(options, usual_columns={}, date_order=None, may_be_mostly_bad=True)
     stem = f"{name.replace('/', '-')[:100]}-{now:%Y%m%dT%H%M%S}"
     arrival = feed.Arrival(name, now, is_scheduled=True)
     load_ids = list(mark.load_ids) if download.is_unchanged else []
-    for path in _write(download.pieces, scratch, stem, b"" if is_export else b"\n"):
-        for report in load_file(home, fleet, path, options, arrival=arrival):
-            load_ids += filter(None, [report.load_id])
-            yield report
+    with scratch_folder(home) as scratch:
+        for path in _write(download.pieces, scratch, stem, b"" if is_export else b"\n"):
+            if spool.is_resumed and _is_loaded(home, fleet, path):
+                continue
+            for report in load_file(home, fleet, path, options, arrival=arrival):
+                load_ids += filter(None, [report.load_id])
+                yield report
 
     answer = download.sessions
-    records = pa.table({"fingerprint": pa.array(answer.fingerprints if answer else [], "uint64")})
+    records = pa.table({"fingerprint": pa.array(list(download.fingerprints), "uint64")})
     with Warehouse(home).write() as database, database.given(answered_records=records):
         database.run(
             "sessions/source_pulled",
@@ -108,12 +139,18 @@ def _pull(
             load_ids=load_ids,
             has_ocpi_sessions=answer is not None,
         )
-        if answer:
+        if answer and not spool.is_resumed:
             feed.report(home, database, fleet, name, load_ids, answer.active_ids)
         # CDRs come only once a car has left, so they never tell who is plugged in.
         elif is_export:
             database.run("sessions/current", fleet=fleet, load_ids=load_ids, reported_at=now)
             feed.report(home, database, fleet, name, load_ids)
+
+
+def _is_loaded(home: Home, fleet: str, path: Path) -> bool:
+    file = {"fleet": fleet, "sha256": checksum(path.read_bytes()), "part": ""}
+    with Warehouse(home).read() as database:
+        return bool(database.rows("sessions/earlier_reading", **file))
 
 
 def _export(
@@ -126,12 +163,18 @@ def _export(
 
 
 def _ocpi(
-    source: SourceSettings, network: NetworkSettings, now: datetime, mark: _Mark
+    source: SourceSettings,
+    network: NetworkSettings,
+    now: datetime,
+    mark: _Mark,
+    spool: Spool | None,
 ) -> _Download:
     """CDRs, unless the address turns out to be a Sessions endpoint."""
     if source.kind == "ocpi_sessions" or mark.has_ocpi_sessions:
-        return _ocpi_sessions(source, network, now, mark)
-    pages = ocpi.download_pages(source, network, now=now, pulled_until=mark.pulled_until)
+        return _ocpi_sessions(source, network, now, mark, spool)
+    pages = ocpi.download_pages(
+        source, network, now=now, pulled_until=mark.pulled_until, spool=spool
+    )
     try:
         first = list(itertools.islice(pages, 1))
     except InputError as refusal:
@@ -139,26 +182,35 @@ def _ocpi(
             raise
         # Only Sessions need the date_from that a first pull of CDRs leaves out.
         try:
-            download = _ocpi_sessions(source, network, now, mark)
+            download = _ocpi_sessions(source, network, now, mark, spool)
             first = list(itertools.islice(download.pieces, 1))
         except InputError:
             raise refusal from None
         return replace(download, pieces=itertools.chain(first, download.pieces))
     if any(map(ocpi_sessions.holds_sessions, first)):
-        return _ocpi_sessions(source, network, now, mark)
-    return _Download(itertools.chain(first, pages))
+        return _ocpi_sessions(source, network, now, mark, spool)
+    known = set(mark.fingerprints)
+    seen = set() if ocpi.looks_far_back(now, mark.pulled_until) else set(known)
+    records = ocpi.new_cdrs(
+        itertools.chain(first, pages), known, seen, now - source.late_days * DAY
+    )
+    return _Download(records, fingerprints=seen)
 
 
 def _ocpi_sessions(
-    source: SourceSettings, network: NetworkSettings, now: datetime, mark: _Mark
+    source: SourceSettings,
+    network: NetworkSettings,
+    now: datetime,
+    mark: _Mark,
+    spool: Spool | None,
 ) -> _Download:
     pulled_until = mark.pulled_until if mark.has_ocpi_sessions else None
     since = ocpi_sessions.window_start(source, now, pulled_until, mark.first_open_at)
     answer = ocpi_sessions.Answer()
     records = ocpi_sessions.download_new_records(
-        source, network, since, set(mark.fingerprints), answer
+        source, network, since, set(mark.fingerprints), answer, spool
     )
-    return _Download(records, sessions=answer)
+    return _Download(records, sessions=answer, fingerprints=answer.fingerprints)
 
 
 def _write(pieces: Iterator[bytes], folder: Path, stem: str, end: bytes) -> list[Path]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from pydantic import computed_field
+from pydantic import Field, computed_field
 
 from evfc.publish.document import Document, Instant
 from evfc.settings import NETWORK
@@ -53,6 +53,8 @@ class SessionReport(Counts):
     files: list[FileReport]
     warnings: list[str]
     failures: list[str]
+    # One of the failures may clear by itself.
+    is_worth_retrying: bool = Field(False, exclude=True)
 
 
 class SessionReports(Document):
@@ -92,12 +94,14 @@ def total(
     failures: Iterable[str],
     *,
     is_dry_run: bool = False,
+    is_worth_retrying: bool = False,
 ) -> SessionReport:
     sums = {key: sum(getattr(file, key) for file in files) for key in Counts.model_fields}
     return SessionReport(
         **(sums | {"energy_kwh": round(sums["energy_kwh"], 6)}),
         fleet=fleet,
         is_dry_run=is_dry_run,
+        is_worth_retrying=is_worth_retrying,
         files=files,
         warnings=[*(warning for file in files for warning in file.warnings), *warnings],
         failures=list(failures),

@@ -31,8 +31,8 @@ ALTER TABLE session_sources ADD COLUMN load_ids INTEGER[];
 -- The address answers with OCPI Sessions, whatever its kind says.
 ALTER TABLE session_sources ADD COLUMN has_ocpi_sessions BOOLEAN;
 
--- One row for each record in the last answer of a source of OCPI Sessions, which the next pull
--- need not store again.
+-- One row for each record that a remote source has lately sent, which the next pull need not store
+-- again.
 CREATE TABLE pulled_records (
     fleet VARCHAR NOT NULL,
     source VARCHAR NOT NULL,
