@@ -1,11 +1,13 @@
 """Takes NYISO's prices into the warehouse, from its server or from files."""
 
+import io
 import os
+import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, datetime
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -16,7 +18,7 @@ from pydantic import Field
 
 from evfc import market_time
 from evfc.errors import UsageError
-from evfc.files import read_input
+from evfc.files import checksum, read_input
 from evfc.home import Home
 from evfc.publish.document import Document
 from evfc.sources.generated import Demo
@@ -104,7 +106,7 @@ def fetch_days(home: Home, days: Mapping[Market, list[date]]) -> PriceReport:
         else client.from_server(home.settings)
     )
     fetched = {m: client.fetch(download, m, days[m], now, results_hour) for m in days}
-    files = [file for result in fetched.values() for file in result.files]
+    files = [_packed(file, now) for result in fetched.values() for file in result.files]
     absent = {
         state: [MarketDay(market=m, day=day) for m in days for day in getattr(fetched[m], state)]
         for state in ("not_published", "missing", "unreadable")
@@ -115,6 +117,18 @@ def fetch_days(home: Home, days: Mapping[Market, list[date]]) -> PriceReport:
     report = _store(home, files, _Way(is_download=True, is_generated=is_generated))
     causes = list(dict.fromkeys(fault.cause for fault in faults))[:_FAULTS_NAMED]
     return report.model_copy(update=absent | {"warnings": [*report.warnings, *causes]})
+
+
+def _packed(file: PriceFile, now: datetime) -> PriceFile:
+    """Today's real-time file is new at every fetch, so raw/ keeps it zipped, as NYISO does."""
+    is_growing = file.market is Market.REAL_TIME and market_time.day_of(now) in file.days
+    if not is_growing or file.content.startswith(b"PK"):
+        return file
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        member = zipfile.ZipInfo(file.name.rpartition("/")[2])
+        archive.writestr(member, file.content, zipfile.ZIP_DEFLATED)
+    return replace(file, content=packed.getvalue())
 
 
 def load_prices(home: Home, paths: Sequence[Path], *, force: bool = False) -> PriceReport:
@@ -185,7 +199,11 @@ def _batches(files: list[PriceFile]) -> Iterator[list[PriceFile]]:
 def _store_batch(
     home: Home, database: Database, files: list[PriceFile], way: _Way, warnings: list[str]
 ) -> list[Row]:
-    with incoming(home, database, files) as rules:
+    if not way.is_download:
+        # Loading a file by hand also puts back a copy that was lost.
+        for file in files:
+            home.keep_raw(file.content)
+    with incoming(database, files) as rules:
         if way.is_download:
             warnings += [
                 f"The {files[0].market.label} prices of {market_time.describe_days(held['days'])} "
@@ -195,20 +213,23 @@ def _store_batch(
             ]
         changes = database.rows("prices/compare", force=way.force, **rules)
         recorded = database.table("prices/record", loaded_at=home.now(), **vars(way), **rules)
+        # A month's zip changes daily, and is fetched hourly while one of its days has a hole.
+        for number in recorded["file_number"].to_pylist():
+            home.keep_raw(files[number].content)
         if len(recorded):
             store_compared(database, recorded, rules)
     return changes
 
 
 @contextmanager
-def incoming(home: Home, database: Database, files: list[PriceFile]) -> Iterator[dict[str, Any]]:
+def incoming(database: Database, files: list[PriceFile]) -> Iterator[dict[str, Any]]:
     """Lets sql/prices read files of one market that share no day. Yields their parameters."""
     rows = pd.concat(file.rows.assign(file_number=n) for n, file in enumerate(files))
     received = [
         {
             "file_number": number,
             "file_name": file.name,
-            "sha256": home.keep_raw(file.content),
+            "sha256": checksum(file.content),
             "row_count": len(file.rows),
         }
         for number, file in enumerate(files)

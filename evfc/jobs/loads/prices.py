@@ -33,7 +33,7 @@ def rebuild_prices(home: Home, database: Database, load: Row) -> list[date]:
                 turns[turn, other["is_forced"]].append((other["load_id"], file))
     for (_, is_forced), members in sorted(turns.items()):
         ids = {"file_number": range(len(members)), "load_id": [number for number, _ in members]}
-        with incoming(home, database, [file for _, file in members]) as rules:
+        with incoming(database, [file for _, file in members]) as rules:
             database.rows("prices/compare", force=is_forced, **rules)
             store_compared(database, pa.table(ids), rules)
     return days
@@ -62,5 +62,5 @@ def _note_days(home: Home, database: Database, market: str, **which: int | date 
             changed = set(days_between(load["first_day"], load["last_day"]))
             files = [file.only(changed) for file in files if file.days & changed]
         for file in files:
-            with incoming(home, database, [file]):
+            with incoming(database, [file]):
                 database.run("prices/note_days", **load, market=market)

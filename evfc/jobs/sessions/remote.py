@@ -4,6 +4,7 @@ A source's mark moves only after all that it sent is stored. A pull that fails o
 made again, since loading the same sessions twice changes nothing. A long one keeps its pages.
 """
 
+import gzip
 import itertools
 import shutil
 from collections.abc import Collection, Iterator
@@ -21,17 +22,20 @@ from evfc.jobs.sessions.file import load_file, scratch_folder
 from evfc.jobs.sessions.intake import Intake
 from evfc.jobs.sessions.places import export_settings
 from evfc.jobs.sessions.report import FileReport
+from evfc.jobs.sessions.trimming import trim
 from evfc.market_time import DAY
 from evfc.settings.exports import SourceSettings
 from evfc.settings.network import NetworkSettings
 from evfc.sources.remote import ocpi, ocpi_sessions
 from evfc.sources.remote.export import download_export
 from evfc.sources.remote.spool import Spool
+from evfc.sources.sessions import limits
 from evfc.sources.sessions.options import Options
 from evfc.warehouse import Warehouse
 
 # JSON is read whole, so a long first pull is loaded in several files.
 FILE_BYTES = 64 * 2**20
+_BLOCK_BYTES = 4096
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class _Download:
     pieces: Iterator[bytes]
     etag: str | None = None
     is_unchanged: bool = False
+    is_whole: bool = True
     sessions: ocpi_sessions.Answer | None = None
     # Filled in as the pieces are taken: what the next pull need not store again.
     fingerprints: Collection[int] = ()
@@ -111,7 +116,9 @@ def _pull(
 
     is_export, network = source.kind == "export", home.settings.network
     if is_export:
-        download = _export(source, network, now, mark)
+        download = _export(home, source, options, now, mark)
+        # The whole was judged. What is left of it may well be mostly its bad rows.
+        options = replace(options, may_be_mostly_bad=not download.is_whole)
     else:
         is_long = ocpi.looks_far_back(now, mark.pulled_until)
         download = _ocpi(source, network, now, mark, spool if is_long else None)
@@ -122,6 +129,7 @@ def _pull(
     load_ids = list(mark.load_ids) if download.is_unchanged else []
     with scratch_folder(home) as scratch:
         for path in _write(download.pieces, scratch, stem, b"" if is_export else b"\n"):
+            _pack(path)
             if spool.is_resumed and _is_loaded(home, fleet, path):
                 continue
             for report in load_file(home, fleet, path, options, arrival=arrival):
@@ -154,12 +162,17 @@ def _is_loaded(home: Home, fleet: str, path: Path) -> bool:
 
 
 def _export(
-    source: SourceSettings, network: NetworkSettings, now: datetime, mark: _Mark
+    home: Home, source: SourceSettings, options: Options, now: datetime, mark: _Mark
 ) -> _Download:
     content, etag = download_export(
-        source, network, now=now, pulled_until=mark.pulled_until, etag=mark.etag
+        source, home.settings.network, now=now, pulled_until=mark.pulled_until, etag=mark.etag
     )
-    return _Download(iter([] if content is None else [content]), etag, content is None)
+    if content is None:
+        return _Download(iter([]), etag, is_unchanged=True, fingerprints=mark.fingerprints)
+    rest = trim(home, content, options, mark.fingerprints)
+    return _Download(
+        iter([rest.content]), etag, is_whole=rest.is_whole, fingerprints=rest.fingerprints
+    )
 
 
 def _ocpi(
@@ -224,3 +237,12 @@ def _write(pieces: Iterator[bytes], folder: Path, stem: str, end: bytes) -> list
                 if file.tell() > FILE_BYTES:
                     break
     return paths
+
+
+def _pack(path: Path) -> None:
+    """raw/ keeps the file that is loaded, and the reader takes gzip as it does any export."""
+    content = path.read_bytes()
+    if len(content) > _BLOCK_BYTES and not content.startswith((b"PK", b"\x1f\x8b")):
+        packed = gzip.compress(content, 6, mtime=0)
+        if len(content) < limits.PACKING_RATIO * len(packed):
+            path.write_bytes(packed)
