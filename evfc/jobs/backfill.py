@@ -143,7 +143,11 @@ def _fetch_prices(home: Home, first: date, last: date) -> list[Gap]:
     for (month, name), entries in groupby(wanted, key=lambda entry: entry[:2]):
         market, days = Market(name), [day for *_, day in entries]
         try:
-            missing[market] += [e.day for e in prices.fetch_days(home, {market: days}).missing]
+            report = prices.fetch_days(home, {market: days})
+            missing[market] += [e.day for e in report.missing if e not in report.unreadable]
+            if bad := [e.day for e in report.unreadable]:
+                reason = " ".join(report.warnings)
+                gaps.append(Gap(step="prices", days=bad, reason=reason, is_failure=True))
         except InputError as error:
             gaps.append(Gap(step="prices", days=days, reason=str(error), is_failure=True))
         except ServerDownError as error:

@@ -27,6 +27,9 @@ SELECT * FROM read_parquet($site_list_rows, hive_partitioning = FALSE);
 INSERT INTO session_counts BY NAME
 SELECT * FROM read_parquet($session_counts, hive_partitioning = FALSE);
 
+INSERT INTO session_sources BY NAME
+SELECT * FROM read_parquet($session_sources, hive_partitioning = FALSE);
+
 INSERT INTO price_hour_versions BY NAME
 SELECT * FROM read_parquet($price_hour_versions, hive_partitioning = FALSE);
 

@@ -5,8 +5,9 @@ from datetime import date
 
 import pytest
 
+from evfc.jobs.backtest import snapshot
 from evfc.jobs.bid import make_bid
-from evfc.jobs.coverage import coverage_warnings
+from evfc.jobs.coverage import coverage_warnings, prepare_coverage
 from evfc.jobs.outcomes import show_day
 from evfc.jobs.reconcile import reconcile_day
 from evfc.jobs.sessions import fetch_all
@@ -68,6 +69,11 @@ def test_days_wait_for_a_source_that_is_down(tmp_path, network, table):
     # The 20th is whole, so the 19th is the last day with all its cars. The 27th could have been.
     assert make_bid(home, "main", date(2019, 5, 30)).days_behind == 8
     make_bid(home, "main", DAY)
+    with Warehouse(home).read() as database:
+        snapshot.save(database, tmp_path, "main", None, home.now())
+    with snapshot.opened(tmp_path) as database:
+        prepare_coverage(database, "main", home.now())
+        assert database.rows("coverage/list")[-1]["day"] == date(2019, 5, 20)
     waiting = reconcile_day(home, "main", DAY)
     assert waiting.status == "provisional"
     assert {hour.capacity_mw for hour in waiting.hours} == {None}

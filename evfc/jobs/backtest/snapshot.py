@@ -19,6 +19,7 @@ _TABLES = (
     "sessions",
     "open_sessions",
     "session_counts",
+    "session_sources",
     "site_routes",
     "site_list_rows",
     "price_hour_versions",

@@ -62,7 +62,8 @@ def json_table(path: Path, part: str, score: HeaderScore) -> Table:
         lines = range(1, len(records) + 1)
     kind = "JSON Lines" if is_lines else "JSON, whose records are numbered as lines"
     if any(map(ocpi.is_record, records)):
-        records, kind = [ocpi.as_session(record) for record in records], f"OCPI in {kind}"
+        whole = (ocpi.with_details(record) for group in groups for record in group)
+        records, kind = [ocpi.as_session(_flatten(record)) for record in whole], f"OCPI in {kind}"
     header = list(dict.fromkeys(key for record in records for key in record))
     if len(header) > limits.COLUMNS:
         raise InputError(f"it has over {limits.COLUMNS:,} different keys.", "Export fewer.")
