@@ -25,10 +25,26 @@ COMPONENTS = {
 _WITHOUT_ORPHANS = 'trap : TERM; "$@"; kill -KILL 0'
 
 
+def _no_proxy() -> dict[str, str]:
+    """Libraries disagree on which spelling of the variable wins, so all get one value."""
+    given = {name: value for name, value in os.environ.items() if name.lower() == "no_proxy"}
+    hosts = [host.strip() for value in given.values() for host in value.split(",")]
+    hosts = ["*"] if "*" in hosts else [*filter(None, hosts), HOST, "localhost", "::1"]
+    return dict.fromkeys([*given, "no_proxy", "NO_PROXY"], ",".join(dict.fromkeys(hosts)))
+
+
 @dataclass(frozen=True)
 class LocalAirflow:
     home: Path
     port: int
+
+    @classmethod
+    def around_this_process(cls, home: Path) -> "LocalAirflow | None":
+        """None unless `evfc up` started it, for this home."""
+        airflow = cls(home, int(os.environ.get("AIRFLOW__API__PORT") or 0))
+        marks = ("AIRFLOW_HOME", "AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_PASSWORDS_FILE")
+        own = airflow.environment()
+        return airflow if all(os.environ.get(name) == own[name] for name in marks) else None
 
     @property
     def folder(self) -> Path:
@@ -75,6 +91,8 @@ class LocalAirflow:
             # The defaults leave a task stuck for five minutes after the scheduler dies.
             "SCHEDULER__ORPHANED_TASKS_CHECK_INTERVAL": "20",
             "SCHEDULER__TASK_INSTANCE_HEARTBEAT_TIMEOUT": "120",
+            # On a busy machine the default of 5 s fails tasks as they start.
+            "WORKERS__EXECUTION_API_TIMEOUT": "30",
         }
         # These win over the caller's variables, which may belong to another Airflow.
         fixed = {
@@ -100,7 +118,7 @@ class LocalAirflow:
             "AIRFLOW_HOME": str(self.folder),
             "EVFC_HOME": str(self.home),
             "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")]),
-            "NO_PROXY": ",".join(filter(None, [os.environ.get("NO_PROXY"), HOST])),
+            **_no_proxy(),
         }
 
     def write_supervisor_settings(self) -> Path:
