@@ -4,11 +4,11 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import filelock
 
-from evfc import market_time
+from evfc import market_time, net
 from evfc.errors import EvfcError, ServerDownError, UsageError
 from evfc.home import Home
 from evfc.jobs import outbox
@@ -21,6 +21,11 @@ from evfc.publish import webhook
 from evfc.publish.revision import Revision
 from evfc.warehouse import Database, Row, Warehouse
 
+# A longer wait is left to the watch.
+_LONGEST_SLEEP = timedelta(seconds=30)
+# Two rounds of the watch. Whatever the agent asked for, it gets a last try before a deadline.
+_LAST_CALL = timedelta(minutes=10)
+
 
 @dataclass(frozen=True)
 class _Pending:
@@ -30,6 +35,13 @@ class _Pending:
     # The script that records an attempt, and its key.
     script: str
     key: Row
+    market: str
+
+    def next_deadline(self, now: datetime) -> datetime:
+        """Offers close hour by hour."""
+        if self.market == "DAM":
+            return self.closes_at
+        return now + (self.closes_at - now) % market_time.HOUR
 
 
 def is_handing_over(home: Home, fleet: str) -> bool:
@@ -99,6 +111,7 @@ def _pending_bids(database: Database, fleet: str, now: datetime) -> list[_Pendin
             market_time.deadline(row["day"]),
             "deliveries/add",
             row,
+            "DAM",
         )
         for row in database.rows("deliveries/pending", fleet=fleet, first_day=open_day)
     ]
@@ -113,6 +126,7 @@ def _pending_offers(database: Database, fleet: str, now: datetime) -> list[_Pend
             row["closes_at"],
             "deliveries/add_offers",
             row,
+            "HAM",
         )
         for row in database.rows("deliveries/pending_offers", fleet=fleet, now=now, today=today)
     ]
@@ -151,9 +165,19 @@ def _post_one(home: Home, url: str, pending: _Pending) -> webhook.Receipt:
             f"{pending.name} is in the outbox but was not posted: {variable} is not set.",
             "Set it to the secret that the scheduling agent checks signatures with.",
         )
+    with Warehouse(home).read() as database:
+        retry_at = database.row("deliveries/retry_at", market=pending.market)["retry_at"]
+    if pending.next_deadline(home.now()) - home.now() <= _LAST_CALL:
+        retry_at = None
     why = "the deadline has passed."
     for attempt in range(network.attempts):
-        time.sleep(network.backoff_seconds * 2 ** (attempt - 1) if attempt else 0)
+        now = home.now()
+        asked = max(retry_at - now, timedelta()) if retry_at else timedelta()
+        if asked > _LONGEST_SLEEP or (asked and now + asked >= pending.closes_at):
+            why = f"it asked to be left alone until {market_time.spoken(now + asked)}."
+            break
+        backoff = network.backoff_seconds * 2 ** (attempt - 1) if attempt else 0
+        time.sleep(max(backoff, asked.total_seconds()))
         if home.now() >= pending.closes_at:
             break
         receipt = webhook.post(pending.document, url, secret, network, home.now())
@@ -161,10 +185,11 @@ def _post_one(home: Home, url: str, pending: _Pending) -> webhook.Receipt:
             database.run(pending.script, **pending.key, **receipt.model_dump())
         if receipt.is_accepted:
             return receipt
-        why = receipt.receipt
+        why, retry_at = receipt.receipt, receipt.retry_at
         if receipt.http_status is not None:
             why = f"it answered HTTP {receipt.http_status}."
-            break
+            if not net.is_worth_retrying(receipt.http_status):
+                break
     raise ServerDownError(
         f"{pending.name} is in the outbox, but the webhook did not accept it: {why}",
         f"Airflow tries again every 5 minutes until {market_time.spoken(pending.closes_at)}; or "

@@ -1,7 +1,8 @@
 """Posts a bid or offers to the operator's scheduling agent, signed, once."""
 
 import hmac
-from datetime import datetime
+import time
+from datetime import datetime, timedelta
 
 from evfc import net
 from evfc.errors import InputError, ServerDownError
@@ -13,6 +14,7 @@ from evfc.settings.network import NetworkSettings
 
 _MAX_ANSWER_BYTES = 2**20
 _RECEIPT_CHARACTERS = 2000
+_LONGEST_WAIT_SECONDS = 24 * 3600
 
 
 class Receipt(Document):
@@ -21,6 +23,8 @@ class Receipt(Document):
     is_accepted: bool
     http_status: int | None
     receipt: str
+    # When the agent asked to be tried again, with Retry-After.
+    retry_at: Instant | None = None
 
 
 def post(bid: Revision, url: str, secret: str, network: NetworkSettings, now: datetime) -> Receipt:
@@ -37,20 +41,31 @@ def post(bid: Revision, url: str, secret: str, network: NetworkSettings, now: da
         "X-Evfc-Timestamp": timestamp,
         "X-Evfc-Signature": f"sha256={signature}",
     }
-    status = None
+    status, wait_seconds, began = None, 0.0, time.monotonic()
     try:
         # The caller retries, since only it knows whether the deadline has come.
         once = network.model_copy(update={"attempts": 1})
         answer = net.request(
-            "POST", url, once, max_bytes=_MAX_ANSWER_BYTES, headers=headers, body=body
+            "POST",
+            url,
+            once,
+            max_bytes=_MAX_ANSWER_BYTES,
+            headers=headers,
+            body=body,
+            is_verdict=lambda _: True,
         )
         status, text = answer.status, answer.content.decode(errors="replace")
+        if net.is_worth_retrying(status):
+            wait_seconds = min(net.retry_after(answer.headers), _LONGEST_WAIT_SECONDS)
     except (ServerDownError, InputError) as error:
         text = error.cause
+    # The wait counts from the answer.
+    retry_at = now + timedelta(seconds=time.monotonic() - began + wait_seconds)
     return Receipt(
         idempotency_key=key,
         attempted_at=now,
         is_accepted=status is not None and 200 <= status < 300,
         http_status=status,
         receipt=text.replace(secret, "***")[:_RECEIPT_CHARACTERS],
+        retry_at=retry_at if wait_seconds else None,
     )

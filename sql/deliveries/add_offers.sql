@@ -1,5 +1,7 @@
 -- Records one attempt to post a revision of offers.
 INSERT INTO offer_deliveries (
-    offer_id, idempotency_key, attempted_at, is_accepted, http_status, receipt
+    offer_id, idempotency_key, attempted_at, is_accepted, http_status, receipt, retry_at
 )
-VALUES ($offer_id, $idempotency_key, $attempted_at, $is_accepted, $http_status, $receipt);
+VALUES (
+    $offer_id, $idempotency_key, $attempted_at, $is_accepted, $http_status, $receipt, $retry_at
+);

@@ -38,7 +38,7 @@ def setup(tmp_path, monkeypatch):
 
 def test_the_outbox_file_is_posted_once_signed_and_its_receipts_kept(setup):
     home, agent, requests = setup
-    agent.replies = [Reply(503), Reply(body=f"receipt for {SECRET}".encode())]
+    agent.replies = [Reply(503, b"in maintenance"), Reply(body=f"receipt for {SECRET}".encode())]
     assert len(deliver(home, "main")) == 1
     assert deliver(home, "main") == []
 
@@ -50,8 +50,34 @@ def test_the_outbox_file_is_posted_once_signed_and_its_receipts_kept(setup):
     digest = hmac.new(SECRET.encode(), signed, hashlib.sha256).hexdigest()
     assert posted.headers["X-Evfc-Signature"] == f"sha256={digest}"
     receipts = query(home, "SELECT is_accepted, http_status, receipt FROM deliveries")
-    assert [row[:2] for row in receipts] == [(False, None), (True, 200)]
-    assert receipts[1][2] == "receipt for ***"
+    assert receipts == [(False, 503, "in maintenance"), (True, 200, "receipt for ***")]
+
+
+def test_a_short_retry_after_is_waited_for(setup, monkeypatch):
+    home, agent, _ = setup
+    pauses = []
+    monkeypatch.setattr("evfc.jobs.delivery.time.sleep", pauses.append)
+    agent.replies = [Reply(429, b"slow down", {"Retry-After": 7})]
+    assert len(deliver(home, "main")) == 1
+    assert max(pauses) >= 7
+    assert (429, "slow down") in query(home, "SELECT http_status, receipt FROM deliveries")
+
+
+@pytest.mark.parametrize(
+    ("seconds", "too_soon", "in_time"), [(1200, "03:19", "03:21"), (9000, "04:49", "04:50")]
+)
+def test_a_long_retry_after_holds_until_it_ends_or_the_deadline_is_near(
+    setup, seconds, too_soon, in_time
+):
+    home, agent, requests = setup
+    agent.replies = [Reply(503, headers={"Retry-After": seconds})]
+    for now in ("03:00", too_soon):
+        home.now.set(f"2019-05-29 {now}")
+        with pytest.raises(ServerDownError, match="left alone until"):
+            deliver(home, "main")
+    assert len(requests) == 1
+    home.now.set(f"2019-05-29 {in_time}")
+    assert len(deliver(home, "main")) == 1
 
 
 def test_a_new_revision_has_a_new_key_and_a_replay_is_never_posted(setup, monkeypatch):
