@@ -16,6 +16,9 @@ x-environment: &environment
   AIRFLOW__CELERY__BROKER_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
   AIRFLOW__SCHEDULER__ORPHANED_TASKS_CHECK_INTERVAL: "20"
   AIRFLOW__SCHEDULER__TASK_INSTANCE_HEARTBEAT_TIMEOUT: "120"
+  # The containers reach each other directly, whatever proxy .env or Docker gives them.
+  no_proxy: &no-proxy localhost,127.0.0.1,::1,api-server,${no_proxy:-},${NO_PROXY:-}
+  NO_PROXY: *no-proxy
   EVFC_WAREHOUSE_QUEUE: warehouse
   EVFC_RESEARCH_QUEUE: research
   EVFC_RESEARCH_SLOTS: "2"
@@ -34,8 +37,12 @@ x-airflow: &airflow
 # Everything with this home must run on one host: DuckDB and its lock are a local file.
 x-with-home: &with-home
   <<: *airflow
+  # Any number of sources may each name a token of their own.
+  env_file: ${EVFC_ENV_FILE:-.env}
   environment: &home-environment
     <<: *environment
+    # Only setup needs it.
+    AIRFLOW_ADMIN_PASSWORD: ""
     EVFC_HOME: /var/lib/evfc/home
     EVFC_ALERTS__HEALTH_URL: http://api-server:8080/api/v2/monitor/health
     EVFC_WEBHOOK_SECRET: ${EVFC_WEBHOOK_SECRET:-}
@@ -97,6 +104,10 @@ services:
   api-server:
     <<: *with-home
     command: [airflow, api-server, --port, "8080", --proxy-headers]
+    environment:
+      <<: *home-environment
+      # A proxy on the host arrives from the gateway of Docker's network, whose address varies.
+      FORWARDED_ALLOW_IPS: ${FORWARDED_ALLOW_IPS:-127.0.0.1,10.0.0.0/8,172.16.0.0/12,192.168.0.0/16}
     ports:
       - 127.0.0.1:8080:8080
     healthcheck:

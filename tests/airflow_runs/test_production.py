@@ -6,6 +6,7 @@ from datetime import date
 import pytest
 import requests
 import yaml
+from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
 from evfc.jobs.backfill import backfill
 from evfc.jobs.backtest import run_backtest
@@ -18,6 +19,7 @@ from tests.support.world import World, nyiso_server
 pytestmark = pytest.mark.slow
 
 WORLD = World.generate("2019-04-10", "2019-06-30")
+DAG_COUNT = len(list(compose.PROJECT.glob("dags/*.py")))
 SETTINGS = "[market]\nstep_mw = 0\nmin_mw = 0\n[strategy]\nhistory_days = 20\n"
 
 
@@ -37,6 +39,20 @@ def test_services_restart_are_checked_and_are_not_root():
     assert "home" not in json.dumps(services["research-worker"]["volumes"])
 
 
+def test_every_token_reaches_the_home_and_the_proxy_in_front_is_believed(tmp_path):
+    (tmp_path / "env").write_text("SECOND_TOKEN=two\nAIRFLOW_ADMIN_PASSWORD=admin\n")
+    variables = {"EVFC_ENV_FILE": str(tmp_path / "env"), "no_proxy": "intranet.invalid"}
+    services = yaml.safe_load(compose.config(compose.new_secrets() | variables).stdout)["services"]
+    scheduler = services["scheduler"]["environment"]
+    assert (scheduler["SECOND_TOKEN"], scheduler["AIRFLOW_ADMIN_PASSWORD"]) == ("two", "")
+    assert {"api-server", "intranet.invalid"} <= set(scheduler["NO_PROXY"].split(","))
+    assert services["warehouse-worker"]["environment"]["SECOND_TOKEN"] == "two"
+    assert "SECOND_TOKEN" not in services["research-worker"]["environment"]
+    trusted = services["api-server"]["environment"]["FORWARDED_ALLOW_IPS"]
+    hosts = ProxyHeadersMiddleware(None, trusted).trusted_hosts
+    assert ("172.18.0.1" in hosts, "203.0.113.9" in hosts) == (True, False)
+
+
 @pytest.fixture(scope="module")
 def deployed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("stack")
@@ -47,7 +63,9 @@ def deployed(tmp_path_factory):
         for home in homes:
             WORLD.load_sessions(home)
         with compose.celery_stack(folder) as stack:
-            wait_for(lambda: stack.api.call("GET", "dags")["total_entries"] == 7, "the DAGs")
+            wait_for(
+                lambda: stack.api.call("GET", "dags")["total_entries"] == DAG_COUNT, "the DAGs"
+            )
             yield stack, *homes
 
 

@@ -37,7 +37,7 @@ def config(variables):
     return subprocess.run(
         ["docker-compose", "--env-file", ".env.example", "--profile", "celery", "config"],
         cwd=PROJECT,
-        env={"PATH": os.environ["PATH"], **variables},
+        env={"PATH": os.environ["PATH"], "EVFC_ENV_FILE": ".env.example", **variables},
         capture_output=True,
         text=True,
     )
