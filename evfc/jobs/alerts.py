@@ -4,18 +4,13 @@ This lives in plain files and needs no settings, because a locked warehouse and 
 are among the things to announce.
 """
 
-import json
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any
-
-import filelock
 
 from evfc import market_time
 from evfc.errors import EvfcError, TransientError
-from evfc.files import write_atomically
+from evfc.jobs import alert_files
 from evfc.publish.status import Problem
 from evfc.settings import NETWORK
 
@@ -25,22 +20,10 @@ _FAILURE_LASTS = timedelta(hours=24)
 Channel = Callable[[Problem], None]
 
 
-def _read(path: Path) -> dict[str, Any]:
-    try:
-        return dict(json.loads(path.read_bytes()))
-    except (FileNotFoundError, ValueError, TypeError):
-        return {}
+class UnsentError(TransientError):
+    """Some channels did not take their alerts."""
 
-
-@contextmanager
-def _editing(root: Path, name: str) -> Iterator[dict[str, Any]]:
-    path = root / "alerts" / f"{name}.json"
-    with filelock.FileLock(root / f".alerts-{name}.lock"):
-        entries = _read(path)
-        before = json.dumps(entries)
-        yield entries
-        if json.dumps(entries) != before:
-            write_atomically(path, json.dumps(entries, indent=2).encode())
+    channels: frozenset[str] = frozenset()
 
 
 def _subject(job: str, fleet: str | None) -> str:
@@ -59,12 +42,12 @@ def record_failure(root: Path, job: str, fleet: str | None, error: object, now: 
         message=f"The {job} job{f' of fleet {named}' if named else ''} failed at "
         f"{market_time.spoken(now)}. {error}",
     )
-    with _editing(root, "failures") as failures:
+    with alert_files.editing(root, "failures") as failures:
         failures[_subject(job, fleet)] = {"at": now.isoformat(), **problem.model_dump()}
 
 
 def record_success(root: Path, job: str, fleet: str | None) -> None:
-    with _editing(root, "failures") as failures:
+    with alert_files.editing(root, "failures") as failures:
         failures.pop(_subject(job, fleet), None)
         # A task that was killed is recorded without its fleet.
         failures.pop(job, None)
@@ -73,7 +56,7 @@ def record_success(root: Path, job: str, fleet: str | None) -> None:
 def failed_jobs(root: Path, now: datetime) -> list[Problem]:
     return [
         Problem(**failure)
-        for failure in _read(root / "alerts" / "failures.json").values()
+        for failure in alert_files.entries(root, "failures").values()
         if now - datetime.fromisoformat(failure["at"]) < _FAILURE_LASTS
     ]
 
@@ -86,7 +69,7 @@ def announce(
     A cause missing from a list that `is_whole` has cleared, and is news again if it returns.
     """
     faults: dict[str, str] = {}
-    with _editing(root, "announced") as announced:
+    with alert_files.editing(root, "announced") as announced:
         if is_whole:
             for cleared in set(announced) - {problem.cause for problem in problems}:
                 del announced[cleared]
@@ -100,7 +83,15 @@ def announce(
                 except Exception as error:
                     faults[name] = type(error).__name__
     if faults:
-        raise TransientError(
+        unsent = UnsentError(
             f"Alerts could not be sent: {', '.join(f'{n} ({why})' for n, why in faults.items())}.",
             "Check those Airflow connections. The next watch run sends them again.",
         )
+        unsent.channels = frozenset(faults)
+        raise unsent
+
+
+def heard_causes(root: Path, channels: Mapping[str, Channel]) -> set[str]:
+    """Those that some channel has taken. With no channel, the watch's log is all there is."""
+    announced = alert_files.entries(root, "announced")
+    return {cause for cause, told in announced.items() if told or not channels}

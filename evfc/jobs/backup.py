@@ -7,6 +7,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from evfc import __version__
 from evfc.errors import EvfcError, InputError, UsageError
 from evfc.files import DRAFT_SUFFIX
 from evfc.home import DEMO_MARKER, SETTINGS_FILE, WAREHOUSE_FILE, Home, locate, wall_clock
+from evfc.jobs.events import record as event_record
 from evfc.jobs.mis.upload_file import base_bids_to_back_up
 from evfc.publish.document import Document, Instant
 from evfc.settings import Settings
@@ -23,7 +25,7 @@ _MANIFEST = "evfc-backup.json"
 # These change together with the warehouse, so they are copied under its lock.
 _WITH_THE_WAREHOUSE = ("outbox", "replays")
 # raw/ only grows, so a later copy of it holds all that the warehouse names.
-_AFTERWARDS = ("raw", "reports", SETTINGS_FILE, DEMO_MARKER)
+_AFTERWARDS = ("raw", "reports", event_record.FILE, SETTINGS_FILE, DEMO_MARKER)
 
 
 class Backup(Document):
@@ -33,7 +35,7 @@ class Backup(Document):
     files: int
 
 
-def back_up(home: Home, target: Path | None) -> Backup:
+def back_up(home: Home, target: Path | None, *, label: str | None = None) -> Backup:
     now = home.now()
     name = f"evfc-{now:%Y%m%dT%H%M%SZ}.zip"
     target = target or home.root / "backups" / name
@@ -54,15 +56,31 @@ def back_up(home: Home, target: Path | None) -> Backup:
             for base_bid, content in base_bids_to_back_up(home).items():
                 archive.writestr(base_bid, content)
             files = len(archive.namelist())
-            archive.writestr(
-                _MANIFEST, json.dumps({"made_at": now.isoformat(), "evfc": __version__})
-            )
+            manifest = {"made_at": now.isoformat(), "evfc": __version__, "label": label}
+            archive.writestr(_MANIFEST, json.dumps(manifest))
         # Raw exports may name drivers.
         draft.chmod(0o600)
         with draft.open("rb") as file:
             os.fsync(file.fileno())
         draft.replace(target)
     return Backup(file=target, home=home.root, made_at=now, files=files)
+
+
+def label_of(file: Path) -> str | None:
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return str(json.loads(archive.read(_MANIFEST))["label"] or "") or None
+    except (OSError, zipfile.BadZipFile, zlib.error, KeyError, ValueError, TypeError):
+        return None
+
+
+def unpacked_bytes(home: Home) -> int:
+    """Roughly what a backup holds, before compression."""
+    total = 0
+    for path in _files(home.root, (WAREHOUSE_FILE, "inbox", *_WITH_THE_WAREHOUSE, *_AFTERWARDS)):
+        with suppress(FileNotFoundError):
+            total += path.stat().st_size
+    return total
 
 
 def _copy_under_lock(home: Home, copy: Path) -> None:

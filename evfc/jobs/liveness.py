@@ -7,6 +7,7 @@ from pathlib import Path
 from evfc import market_time, net
 from evfc.errors import EvfcError
 from evfc.files import write_atomically
+from evfc.jobs import alert_files
 from evfc.publish.status import Problem
 from evfc.settings.network import NetworkSettings
 
@@ -17,7 +18,23 @@ _IMPATIENT = NetworkSettings(timeout_seconds=5, attempts=2)
 
 
 def beat(root: Path, now: datetime) -> None:
-    write_atomically(root / "alerts" / "heartbeat", now.isoformat().encode())
+    alert_files.write(root, "heartbeat", now.isoformat().encode())
+
+
+def last_beat_of(root: Path) -> datetime | None:
+    try:
+        return datetime.fromisoformat(alert_files.read(root, "heartbeat").decode())
+    except ValueError:
+        return None
+
+
+def call_monitor(url: str) -> None:
+    """Errors name only the host, since the rest of the address is often the monitor's key."""
+    answer = net.request("GET", url, _IMPATIENT, max_bytes=2**20)
+    if not 200 <= answer.status < 300:
+        raise EvfcError(
+            f"{net.host_of(url)} answered HTTP {answer.status}.", "Check alerts.heartbeat_url."
+        )
 
 
 def remember_address(root: Path, url: str) -> None:
@@ -37,10 +54,9 @@ def check_scheduler(root: Path, health_url: str | None, now: datetime) -> tuple[
 
     With no `health_url` the address of `evfc up` is asked; with an empty one, nothing is.
     """
-    address, heartbeat = root / "airflow" / "address", root / "alerts" / "heartbeat"
+    address, last_beat = root / "airflow" / "address", last_beat_of(root)
     if health_url is None and address.exists():
         health_url = address.read_text() + HEALTH_PATH
-    last_beat = datetime.fromisoformat(heartbeat.read_text()) if heartbeat.exists() else None
     if health_url and not is_scheduler_healthy(health_url):
         sign = f"Airflow at {net.host_of(health_url)} reports no running scheduler"
     elif last_beat and now - last_beat > _LONGEST_SILENCE:

@@ -9,8 +9,9 @@ from evfc import market_time
 from evfc.errors import EvfcError
 from evfc.files import write_atomically
 from evfc.home import Home
-from evfc.jobs import alerts, liveness
+from evfc.jobs import alerts, home_checks, liveness
 from evfc.jobs.batches import explained, in_batches, read_each
+from evfc.jobs.events import record as event_record
 from evfc.jobs.fleet_checks import check_fleet, missing_bid, refused_exports
 from evfc.jobs.lookback import Lookback
 from evfc.jobs.mis import checks as mis_checks
@@ -29,6 +30,7 @@ def check_status(home: Home, *, only: str | None = None, is_inside_airflow: bool
     names = [only] if only else list(home.settings.fleets)
     fleets: list[FleetStatus] = []
     problems: list[Problem] = []
+    of_disk = list(home_checks.disk_problems(home.root, home.settings.alerts.min_free_mb))
 
     def check(lookback: Lookback, name: str) -> tuple[FleetStatus, list[Problem]]:
         return check_fleet(home, lookback.database, name, lookback)
@@ -45,11 +47,15 @@ def check_status(home: Home, *, only: str | None = None, is_inside_airflow: bool
                 problems += its_problems
         with warehouse.read() as database:
             problems += mis_checks.problems_of_fleets(home, database, names)
+            problems += home_checks.unsettled_days(home, database)
+            events = event_record.update(home, database)
         problems += refused_exports(home, NETWORK)
-    except EvfcError as error:
-        fleets = []
+        if all(problem.subject == "low" for problem in of_disk):
+            problems += home_checks.blocked_writes(warehouse)
+    except (EvfcError, OSError) as error:
+        fleets, events = [], event_record.recorded(home.root)
         problems = [
-            Problem(kind="warehouse", message=str(error)),
+            Problem(kind="warehouse", message=str(explained(error))),
             *missing_from_outbox(home.root, names, now, home.settings.alerts.warn_minutes),
         ]
     scheduler, stopped = (
@@ -57,6 +63,7 @@ def check_status(home: Home, *, only: str | None = None, is_inside_airflow: bool
         if is_inside_airflow
         else liveness.check_scheduler(home.root, home.settings.alerts.health_url, now)
     )
+    problems += event_record.problems(events, names, now, is_watched=scheduler != "unknown")
     day = market_time.next_open_day(now)
     status = Status(
         checked_at=now,
@@ -65,7 +72,10 @@ def check_status(home: Home, *, only: str | None = None, is_inside_airflow: bool
         next_deadline=market_time.deadline(day),
         scheduler=scheduler,
         fleets=fleets,
-        problems=with_failed_jobs(home.root, [*stopped, *problems], names, now),
+        problems=_by_cause(
+            [*stopped, *of_disk, *problems, *alerts.failed_jobs(home.root, now)], names
+        ),
+        events=[event for event in events if not only or event.fleet == only],
     )
     if fleets and not only:
         # A home that cannot be written still has a status to tell.
@@ -96,9 +106,18 @@ def _unchecked(name: str, error: Exception) -> tuple[FleetStatus, list[Problem]]
 def with_failed_jobs(
     root: Path, problems: list[Problem], fleets: list[str], now: datetime
 ) -> list[Problem]:
+    """These, the failed jobs and the events that the last check left on record."""
+    is_watched = liveness.last_beat_of(root) is not None
+    of_events = event_record.problems(
+        event_record.recorded(root), fleets, now, is_watched=is_watched
+    )
+    return _by_cause([*problems, *of_events, *alerts.failed_jobs(root, now)], fleets)
+
+
+def _by_cause(problems: list[Problem], fleets: list[str]) -> list[Problem]:
     """One problem for each cause that concerns these fleets."""
     by_cause: dict[str, Problem] = {}
-    for problem in (*problems, *alerts.failed_jobs(root, now)):
+    for problem in problems:
         if problem.fleet is None or problem.fleet in fleets:
             by_cause.setdefault(problem.cause, problem)
     return list(by_cause.values())

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from pydantic import computed_field
+from pydantic import Field, computed_field
 
 from evfc import market_time
 from evfc.publish.document import GENERATED_NOTICE, Document, Instant, dollars
@@ -23,6 +23,20 @@ class Problem(Document):
     def cause(self) -> str:
         """Stays the same while the problem lasts, so that it is announced once."""
         return f"{self.kind}:{self.subject}" if self.subject else self.kind
+
+
+class Event(Document):
+    """A day, or some of its hours, that closed without an accepted bid or offer."""
+
+    kind: str
+    fleet: str
+    day: date
+    # The starts of real-time hours. Empty for the day-ahead bid.
+    hours: list[Instant]
+    # Of the alert that names it.
+    cause: str = ""
+    noticed_at: Instant
+    announced_at: Instant | None = None
 
 
 class LatestBid(Document):
@@ -51,6 +65,8 @@ class Status(Document):
     # Empty when the settings or the warehouse cannot be read.
     fleets: list[FleetStatus]
     problems: list[Problem]
+    # Every one on record, though only the latest are problems.
+    events: list[Event] = Field(default_factory=list)
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -65,6 +81,11 @@ class Status(Document):
             f"Next deadline: {market_time.spoken(self.next_deadline)}, for {self.next_day}.",
             f"Scheduler: {self.scheduler}.",
         ]
+        if self.events:
+            lines.append(
+                f"Missed deadlines on record: {len(self.events):,}, the last for "
+                f"{max(event.day for event in self.events)}. `evfc status --json` lists them."
+            )
         for fleet in self.fleets:
             bid = fleet.latest_bid
             lines += [

@@ -10,7 +10,12 @@ from evfc.settings.fleet import FleetSettings
 from evfc.settings.market import MarketSettings
 from evfc.settings.mis import MisSettings
 from evfc.settings.network import NetworkSettings, NyisoSettings
-from evfc.settings.operations import AlertSettings, WarehouseSettings, WebhookSettings
+from evfc.settings.operations import (
+    AlertSettings,
+    HousekeepingSettings,
+    WarehouseSettings,
+    WebhookSettings,
+)
 from evfc.settings.shared import SharedExportSettings
 from evfc.settings.strategy import StrategySettings
 
@@ -31,6 +36,7 @@ class Settings(Section):
     webhook: WebhookSettings = WebhookSettings()
     mis: MisSettings = MisSettings()
     alerts: AlertSettings = AlertSettings()
+    housekeeping: HousekeepingSettings = HousekeepingSettings()
     network: NetworkSettings = NetworkSettings()
     warehouse: WarehouseSettings = WarehouseSettings()
 

@@ -23,6 +23,17 @@ class WebhookSettings(Section):
     """The environment variable that holds the signing secret."""
 
 
+class HousekeepingSettings(Section):
+    """What the nightly DAG keeps. It deletes nothing that you made."""
+
+    backups_kept: int = Field(7, ge=0)
+    """How many nightly backups are kept. With 0, none is made or deleted."""
+    backup_folder: str = Field("backups/nightly", min_length=1)
+    """Where they go, relative to the home. Another disk is safer."""
+    airflow_days: int = Field(30, ge=0, le=36600)
+    """Under `evfc up`, Airflow's runs and logs are deleted after this many days. 0 keeps all."""
+
+
 class AlertSettings(Section):
     """When someone must act. The channels are Airflow connections."""
 
@@ -36,3 +47,9 @@ class AlertSettings(Section):
         None, examples=["http://127.0.0.1:8080/api/v2/monitor/health"]
     )
     """Airflow's health endpoint, for `evfc status`. Not needed with `evfc up`."""
+    heartbeat_url: PrivateAddress | None = Field(None, examples=["https://ping.example.com/KEY"])
+    """The watch calls this every five minutes, so that a monitor there notices its silence."""
+    provisional_days: int = Field(7, ge=3, le=3660)
+    """A live day whose books are not final this many days later is an alert."""
+    min_free_mb: int = Field(500, ge=0)
+    """Less free space than this on the home's disk is an alert."""

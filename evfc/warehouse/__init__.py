@@ -35,8 +35,11 @@ class Warehouse:
         self._queue = filelock.FileLock(home.root / ".warehouse.queue")
 
     @contextmanager
-    def locked(self) -> Iterator[None]:
-        """Keeps other evfc processes out. `read` and `write` of this object may nest in it."""
+    def locked(self, *, is_reading: bool = False) -> Iterator[None]:
+        """Keeps other evfc processes out. `read` and `write` of this object may nest in it.
+
+        Where the lock files cannot be made, a reader goes on under DuckDB's own lock.
+        """
         with ExitStack() as stack:
             try:
                 if self._lock.is_locked:
@@ -47,6 +50,9 @@ class Warehouse:
                         stack.enter_context(self._lock.acquire(self._wait_seconds, _POLL_SECONDS))
             except filelock.Timeout:
                 raise self._busy("another evfc job") from None
+            except OSError as error:
+                if not is_reading:
+                    raise self._unwritable(error) from None
             yield
 
     @contextmanager
@@ -56,7 +62,7 @@ class Warehouse:
             with open_in_memory() as database:
                 yield database
             return
-        with self.locked():
+        with self.locked(is_reading=True):
             with self._connect(read_only=True) as connection:
                 database = Database(connection)
                 if stored_version(database, self._path) == latest_version():
@@ -89,6 +95,12 @@ class Warehouse:
                 migrate(database, version)
                 yield database
                 connection.commit()
+
+    def require_writable(self) -> None:
+        """Fails as a write would, and stores nothing. Call it once `read` has succeeded."""
+        if self._path.exists():
+            with self.locked(), self._connect(read_only=False):
+                pass
 
     def copy_to(self, target: Path) -> None:
         """A copy that is whole in its one file."""
@@ -132,6 +144,12 @@ class Warehouse:
         return WarehouseBusyError(
             f"The warehouse {self._path} is busy: it is held by {holder}.",
             "Close that or let it finish, then try again.",
+        )
+
+    def _unwritable(self, error: OSError) -> EvfcError:
+        return EvfcError(
+            f"The warehouse {self._path} cannot be locked: {error.strerror}.",
+            "Check the disk's space and the home's permissions.",
         )
 
     def _damaged(self, error: duckdb.Error) -> EvfcError:

@@ -48,7 +48,7 @@ print(json.dumps({"errors": bag.import_errors, "heavy": "duckdb" in sys.modules,
 """
     found = json.loads(airflow[1]("-c", script).splitlines()[-1])
     described = [True, True, "America/New_York"]
-    daily = ("ingest", "bid", "reconcile", "watch", "backfill", "mis", "offer")
+    daily = ("ingest", "bid", "reconcile", "watch", "backfill", "mis", "offer", "housekeeping")
     assert found == {
         "errors": {},
         "heavy": False,

@@ -3,8 +3,11 @@
 import email
 import email.policy
 import json
+import os
 import signal
 import socket
+import sqlite3
+from contextlib import closing
 from datetime import date, timedelta
 from types import SimpleNamespace
 
@@ -57,6 +60,7 @@ def up(tmp_path_factory):
     with (
         serve(nyiso_server(world, wall_clock)) as nyiso,
         serve(lambda _: Reply(body=b"ok")) as hooks,
+        serve(lambda _: Reply(502)) as proxy,
     ):
         root = tmp_path_factory.mktemp("home")
         settings = f'{SETTINGS}[webhook]\nurl = "{hooks.url}/bids"'
@@ -77,15 +81,26 @@ def up(tmp_path_factory):
             },
         }
         environment = {f"AIRFLOW_CONN_EVFC_{n}": json.dumps(c) for n, c in connections.items()}
+        environment |= {"http_proxy": proxy.url, "no_proxy": "intranet.invalid"}
         with evfc_up(root, environment | {"EVFC_WEBHOOK_SECRET": "s3cret-x"}) as (process, api):
             yield SimpleNamespace(
-                home=Home.open(root), process=process, api=api, hooks=hooks, mailbox=mailbox
+                home=Home.open(root),
+                process=process,
+                api=api,
+                hooks=hooks,
+                mailbox=mailbox,
+                proxy=proxy,
             )
     smtp.stop()
 
 
 def family(up):
     return psutil.Process(up.process.pid).children(recursive=True)
+
+
+def in_airflows_database(up, sql, *parameters):
+    with closing(sqlite3.connect(up.home.root / "airflow/airflow.db", timeout=60)) as db, db:
+        return db.execute(sql, parameters).fetchall()
 
 
 def states(tasks):
@@ -96,7 +111,7 @@ def states(tasks):
 class TestUp:
     def test_it_has_only_our_dags_behind_a_login_on_loopback(self, up):
         dags = up.api.call("GET", "dags")["dags"]
-        assert [(dag["dag_id"][:5], dag["is_paused"]) for dag in dags] == [("evfc_", False)] * 7
+        assert [(dag["dag_id"][:5], dag["is_paused"]) for dag in dags] == [("evfc_", False)] * 10
         assert requests.get(f"{up.api.url}/api/v2/dags", timeout=60).status_code == 401
         listening = {
             connection.laddr.ip
@@ -154,6 +169,46 @@ class TestUp:
         assert {task["state"] for task in tasks} == {"success"}
         assert len(list(up.home.replays("main").glob("*.csv"))) == 3
         assert (up.home.reports / "main" / "study-latest.json").exists()
+
+    def test_runs_dated_in_the_future_keep_no_scheduled_run_from_starting(self, up):
+        # SQLite may refuse a trigger while every first run is writing.
+        for dag_id in ("evfc_mis", "evfc_ingest", "evfc_housekeeping"):
+            up.api.outcomes(dag_id)
+        future = [f"{TODAY + timedelta(days=n)}T03:00:00Z" for n in range(2, 8)]
+        bodies = [{"logical_date": instant} for instant in future]
+        for body in [{"logical_date": None, "run_after": future[0]}, *bodies]:
+            up.api.call("POST", "dags/evfc_mis/dagRuns", body)
+
+        def refused():
+            runs = [run for run in up.api.runs("evfc_mis") if run["state"] == "failed"]
+            return len(runs) == 7 and runs
+
+        for run in wait_for(refused, "the refusals"):
+            assert (run["logical_date"], run["note"][:12]) == (None, "evfc refused")
+        # Makes a scheduled run due now, to save waiting an hour for one.
+        due = f"{wall_clock() - timedelta(seconds=1):%Y-%m-%d %H:%M:%S.%f}"
+        in_airflows_database(
+            up,
+            "UPDATE dag SET next_dagrun = ?1, next_dagrun_create_after = ?1, "
+            "next_dagrun_data_interval_start = ?1, next_dagrun_data_interval_end = ?1 "
+            "WHERE dag_id = 'evfc_mis'",
+            due,
+        )
+        assert up.api.outcomes("evfc_mis", at_least=9).count("success") >= 2
+
+    def test_housekeeping_backs_up_and_prunes_only_what_is_old(self, up):
+        old, new = (up.api.run("evfc_mis")[0]["dag_run_id"] for _ in range(2))
+        aged = "UPDATE dag_run SET start_date = '2020-01-01 00:00:00.000000' WHERE run_id = ?"
+        in_airflows_database(up, aged, old)
+        logs = up.home.root / "airflow/logs/dag_id=evfc_mis"
+        for path in (logs / f"run_id={old}").rglob("*.log"):
+            os.utime(path, (0, 0))
+        assert [task["state"] for task in up.api.run("evfc_housekeeping")] == ["success"] * 2
+        assert list(up.home.root.glob("backups/nightly/*.zip"))
+        assert {run["dag_run_id"] for run in up.api.runs("evfc_mis")} & {old, new} == {new}
+        assert not in_airflows_database(up, "SELECT 1 FROM task_instance WHERE run_id = ?", old)
+        assert [(logs / f"run_id={run}").exists() for run in (old, new)] == [False, True]
+        assert up.proxy.requests == []
 
     def test_ctrl_c_leaves_no_orphan_and_status_then_says_so(self, up):
         assert evfc_json(up.home, "status", expect=1)["scheduler"] == "running"

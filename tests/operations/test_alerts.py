@@ -80,7 +80,7 @@ def test_stale_data_and_then_a_zero_bid(tmp_path):
     assert news(home) == ["stale_prices", "stale_sessions:main"]
     home.now.set("2019-06-20 03:00")
     make_bid(home, "main")
-    assert news(home) == ["zero_bid:main:2019-06-21"]
+    assert news(home)[:2] == ["zero_bid:main:2019-06-21", "unsettled:main"]
 
 
 def test_a_bid_far_from_recent_ones(tmp_path):

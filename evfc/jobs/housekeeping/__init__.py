@@ -1,0 +1,1 @@
+"""What keeps a home safe and small over the years."""

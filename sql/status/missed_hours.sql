@@ -1,0 +1,57 @@
+-- One row for each of $fleets and each hour from $first_day on that closed between $since and $now
+-- with no real-time offer accepted. A fleet counts from its first live offer, or from the day of
+-- its first live bid that reckoned on offers.
+WITH first_offers AS (
+    SELECT min(offer_id) AS offer_id
+    FROM offers
+    WHERE kind = 'live'
+    GROUP BY fleet
+),
+
+starts AS (
+    SELECT
+        offers.fleet,
+        offer_hours.hour_start
+    FROM first_offers
+    INNER JOIN offers USING (offer_id)
+    INNER JOIN offer_hours USING (offer_id)
+    UNION ALL
+    SELECT
+        fleet,
+        day_start(min(day)) AS hour_start
+    FROM bids
+    WHERE kind = 'live' AND json_extract_string(settings, '$.strategy.real_time_offers') = 'true'
+    GROUP BY fleet
+),
+
+hours AS (
+    SELECT
+        fleet,
+        unnest(generate_series(
+            greatest(min(hour_start), day_start($first_day)),
+            $now + INTERVAL 75 MINUTE,
+            INTERVAL 1 HOUR
+        )) AS hour_start
+    FROM starts
+    WHERE list_contains($fleets, fleet)
+    GROUP BY fleet
+),
+
+offered AS (
+    SELECT
+        fleet,
+        hour_start,
+        count(taken_by) > 0 AS is_taken
+    FROM handed_hours
+    WHERE market = 'HAM' AND day >= $first_day
+    GROUP BY fleet, hour_start
+)
+
+SELECT
+    hours.fleet,
+    hours.hour_start,
+    timezone('America/New_York', hours.hour_start)::DATE AS day,
+    if(offered.is_taken IS NULL, 'no_offer', 'not_accepted') AS kind
+FROM hours
+LEFT JOIN offered USING (fleet, hour_start)
+WHERE hours.hour_start - INTERVAL 75 MINUTE >= $since AND NOT coalesce(offered.is_taken, FALSE);
