@@ -90,7 +90,13 @@ COPY (
 ) TO $session_counts (FORMAT parquet);
 
 COPY (
-    SELECT * REPLACE ('' AS source, '' AS url_sha256, NULL::VARCHAR AS etag) FROM session_sources
+    SELECT
+        fleet,
+        '' AS source,
+        '' AS url_sha256,
+        pulled_until,
+        load_ids
+    FROM session_sources
     WHERE fleet IN (SELECT snapshot_feeds.feed FROM snapshot_feeds)
 ) TO $session_sources (FORMAT parquet);
 
