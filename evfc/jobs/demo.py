@@ -11,6 +11,7 @@ from evfc.jobs.bid import make_bid
 from evfc.jobs.offers.run import make_offers, makes_offers
 from evfc.jobs.reconcile import settle_days
 from evfc.jobs.replay import replay_days
+from evfc.jobs.status import check_status
 from evfc.publish.bid import Bid
 from evfc.publish.document import Document
 from evfc.publish.offers import OfferRun
@@ -44,6 +45,8 @@ def run_demo(home: Home, *, live_prices: bool, log: Callable[[str], None]) -> De
             )
         log(report.summary)
     runs = [_run_fleet(home, fleet, demo, log) for fleet in home.settings.fleets]
+    # The Portfolio page shows what the last check found.
+    check_status(home, is_inside_airflow=True)
     return runs[0]
 
 

@@ -17,6 +17,7 @@ from tests.support.world import World, nyiso_server, sessions_csv
 PROJECT = Path(__file__).parents[2]
 PAGES = {path.name: path for path in (PROJECT / "README.md", *PROJECT.glob("docs/*.md"))}
 WORLD = World.generate("2025-04-01", "2025-06-02", cars=15)
+AS_INIT = '[market]\nsettlement = "nyiso"'
 
 
 def blocks(name, language):
@@ -36,7 +37,7 @@ def prepared(tmp_path_factory):
     for name, text in zip(("awards", "scenarios"), blocks("commands.md", "csv"), strict=True):
         (folder / f"{name}.csv").write_text(text)
     with serve(nyiso_server(WORLD, Clock("2025-08-01 12:00"))) as server:
-        yield folder, WORLD.load(make_home(folder / "home", base_url=server.url))
+        yield folder, WORLD.load(make_home(folder / "home", AS_INIT, base_url=server.url))
 
 
 @pytest.mark.parametrize("name", sorted(name for name in PAGES if commands(name)))
@@ -96,4 +97,6 @@ def test_links_lead_somewhere(name):
         assert path.exists(), target
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", path.read_text())
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [
+                heading.lower().replace(" ", "-").replace("'", "") for heading in headings
+            ]
