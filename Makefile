@@ -4,7 +4,7 @@ DEMO_HOME ?= demo-home
 BIN := .venv/bin
 PIP_INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt
 
-.PHONY: run install test test-slow lint bench docs constraints
+.PHONY: run install compiled test test-slow lint bench docs constraints
 
 run: install  ## Run the demo, then Airflow
 	$(BIN)/evfc --home "$(DEMO_HOME)" demo
@@ -23,10 +23,14 @@ install: .venv/installed  ## Only install, into .venv
 	$(PIP_INSTALL) --editable '.[dev,production]'
 	touch $@
 
-test: .venv/installed-dev  ## The tests that need nothing but Python
+# The tests start evfc hundreds of times, and some machines never cache its bytecode.
+compiled: .venv/installed-dev
+	$(BIN)/python -m compileall -q evfc
+
+test: compiled  ## The tests that need nothing but Python
 	$(BIN)/pytest -n auto -m "not slow"
 
-test-slow: .venv/installed-dev  ## Real schedulers, PostgreSQL, Redis and Chromium: see .ci/run for the packages
+test-slow: compiled  ## Real schedulers, PostgreSQL, Redis and Chromium: see .ci/run for the packages
 	$(BIN)/pytest -n 2 --dist loadfile -m slow
 
 lint: .venv/installed-dev

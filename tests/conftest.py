@@ -5,6 +5,9 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
+# Tests run side by side, and BLAS threads that spin only take each other's cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 # A developer's own overrides must not steer the tests.
 for name in list(os.environ):
     if name.startswith(("EVFC_", "AIRFLOW")) and name != "EVFC_TEST_DATA":

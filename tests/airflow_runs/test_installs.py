@@ -41,15 +41,17 @@ def test_the_wheel_runs_the_demo_and_airflow_and_git_installs_the_same_files(tmp
     run(*install, *tmp_path.glob("evfc-*.whl"), cwd=tmp_path)
     assert installed_files(python, tmp_path) == from_git
 
-    home = make_home(tmp_path / "home", "[strategy]\nhistory_days = 20")
+    as_demo = '[market]\nsettlement = "nyiso"\n[fleets.main]\nlive_sessions = true\n'
+    home = make_home(tmp_path / "home", f"{as_demo}[strategy]\nhistory_days = 20")
     assert "Tomorrow's bid" in run(evfc, "--home", home.root, "demo", cwd=tmp_path)
     # Tasks and pages must also work when Airflow is served under a path.
     prefixed = {"AIRFLOW__API__BASE_URL": "/ops/"}
     with evfc_up(home.root, prefixed, command=[evfc], cwd=tmp_path) as (_, api):
-        for dag_id in ("evfc_ingest", "evfc_bid", "evfc_reconcile", "evfc_watch"):
+        for dag_id in ("evfc_ingest", "evfc_bid", "evfc_offer", "evfc_reconcile", "evfc_watch"):
             assert set(api.outcomes(dag_id)) == {"success"}
         assert str(tmp_path / "clean") in api.call("GET", "dags/evfc_bid")["fileloc"]
         headers = {"Authorization": f"Bearer {api.token}"}
         page = requests.get(f"{api.url}/evfc/", headers=headers, timeout=120)
     assert page.status_code == 200
     assert "generated" in page.text.lower()
+    assert "Real-time offers" in page.text
