@@ -60,6 +60,7 @@ print(json.dumps({"errors": bag.import_errors, "heavy": "duckdb" in sys.modules,
     }
 
 
+@pytest.mark.slow
 @needs_real_data
 def test_the_dags_bid_and_settle_a_real_day(airflow):
     root, python = airflow
