@@ -59,7 +59,7 @@ def opened(root, fleet, is_live):
     zone = OTHERS[fleet][1] if fleet in OTHERS else "UTC"
     (root / "evfc.toml").write_text(
         f'[market]\nsettlement = "nyiso"\nmovement_ratio = 13\nstep_mw = {step}\nmin_mw = {step}\n'
-        f'[fleets.main]\nlive_sessions = {str(is_live).lower()}\n'
+        f"[fleets.main]\nlive_sessions = {str(is_live).lower()}\n"
         f'[fleets.raw]\ntimezone = "{zone}"\n'
     )
     return Home.open(root)

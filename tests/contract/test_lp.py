@@ -149,7 +149,7 @@ def test_solve_command(tmp_path):
         ("0,0,both,1,4,1\n0,0,both,1,4,1\n", "line 3 repeats"),
         ("0,0,both,1,4,1\n0,1,both,1,4,1\n1,0,both,1,4,1\n", "scenario 1 lacks"),
         ("0,0,both,1,4,1\n0,0,up,1,4,1\n", "mixes"),
-        ("0,0,both,1\n", "line 2 has 4 values"),
+        ("0,0,both,1\n", "line 2: rt_price is empty"),
         ("", "no scenarios"),
     ],
 )

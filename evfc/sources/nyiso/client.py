@@ -110,8 +110,11 @@ def fetch(
         for day in sorted(recent):
             take(daily_name(market, day), {day})
         take(f"{month:%Y%m%d}{market.report}_csv.zip", set(filter(is_due, in_month & absent)))
-        for day in sorted(in_month & absent - recent):
+        # A server that does not answer for the zip is not asked for files that it has long dropped.
+        for day in [] if failing else sorted(in_month & absent - recent):
             take(daily_name(market, day), {day})
+        if failing:
+            spoilt.update(in_month - recent)
 
     for day in sorted(absent):
         (fetched.missing if is_due(day) else fetched.not_published).append(day)
