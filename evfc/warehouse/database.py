@@ -9,8 +9,8 @@ import duckdb
 import pyarrow as pa
 
 from evfc.errors import UsageError
-from evfc.files import bundled
 from evfc.warehouse.calendar import SUPPLIED
+from evfc.warehouse.lineage import files_of, too_early
 
 Row = dict[str, Any]
 
@@ -23,31 +23,50 @@ class Database:
     """A script is named by its path under sql/, without the suffix. A folder's files run in order.
 
     It may hold several statements. Each is given the `$parameters` that it names, and the last
-    one gives the result. Scripts hand rows to each other in temporary tables.
+    one gives the result. Scripts hand rows to each other in temporary tables, which their
+    headers declare.
     """
 
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self._connection = connection
+        # Only to explain a failure, since an aborted transaction cannot be asked what it holds.
+        self._ran: set[str] = set()
+        self._frames: set[str] = set()
         # DuckDB would otherwise follow the machine's zone.
         connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
 
     def _statements(self, script: str) -> list[duckdb.Statement]:
         if script not in _SCRIPTS:
-            folder = bundled("sql") / script
-            files = sorted(folder.glob("*.sql")) or [bundled("sql") / f"{script}.sql"]
-            text = "\n".join(file.read_text(encoding="utf-8") for file in files)
+            text = "\n".join(file.read_text(encoding="utf-8") for file in files_of(script))
             _SCRIPTS[script] = self._connection.extract_statements(text)
         return _SCRIPTS[script]
 
     def run(self, script: str, /, **parameters: Any) -> None:
-        for statement in self._statements(script):
-            self._connection.execute(statement, _named_in(statement, parameters))
+        try:
+            for statement in self._statements(script):
+                self._connection.execute(statement, _named_in(statement, parameters))
+        except duckdb.CatalogException as error:
+            self._refuse_if_early(script, error)
+            raise
+        self._ran.add(script)
 
     def table(self, script: str, /, **parameters: Any) -> pa.Table:
         *steps, query = self._statements(script)
-        for statement in steps:
-            self._connection.execute(statement, _named_in(statement, parameters))
-        return self._connection.sql(query, params=_named_in(query, parameters)).to_arrow_table()
+        try:
+            for statement in steps:
+                self._connection.execute(statement, _named_in(statement, parameters))
+            table = self._connection.sql(
+                query, params=_named_in(query, parameters)
+            ).to_arrow_table()
+        except duckdb.CatalogException as error:
+            self._refuse_if_early(script, error)
+            raise
+        self._ran.add(script)
+        return table
+
+    def _refuse_if_early(self, script: str, error: duckdb.Error) -> None:
+        if refusal := too_early(script, self._ran, self._frames):
+            raise refusal from error
 
     def rows(self, script: str, /, **parameters: Any) -> list[Row]:
         rows: list[Row] = self.table(script, **parameters).to_pylist()
@@ -63,7 +82,9 @@ class Database:
         """Lets scripts read Arrow tables or pandas frames under the given names."""
         for name, frame in frames.items():
             self._connection.register(name, frame)
+        self._frames.update(frames)
         yield
+        self._frames.difference_update(frames)
         # After an error the connection is closed anyway, and an aborted transaction refuses this.
         for name in frames:
             self._connection.unregister(name)

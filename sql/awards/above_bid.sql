@@ -1,4 +1,5 @@
 -- At most one row: the one of incoming_awards that exceeds its standing bid by most.
+-- given: incoming_awards
 SELECT
     incoming_awards.hour_start,
     incoming_awards.award_mw,

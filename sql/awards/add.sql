@@ -1,4 +1,5 @@
 -- Stores incoming_awards as the schedule of each of $days.
+-- given: incoming_awards
 INSERT INTO award_versions BY NAME
 SELECT
     *,

@@ -1,4 +1,5 @@
 -- One row for each day whose incoming_awards differ from the stored ones.
+-- given: incoming_awards
 WITH stored_now AS (
     SELECT
         day,

@@ -1,5 +1,5 @@
 -- One row for each strategy, hour and direction: the bid and its outcome, in unrounded dollars.
--- Needs settlement_lines.
+-- needs: settlement_lines
 SELECT
     strategy,
     day,

@@ -1,4 +1,6 @@
--- What sql/settlement/lines.sql needs, from the files of a backtest.
+-- A backtest's outcomes and offers, in the form in which a real day is settled.
+-- given: backtest_offers
+-- makes: offered_hours, outcome_hours
 
 -- outcome_hours: one row for each hour and direction, with what really happened.
 CREATE OR REPLACE TEMP TABLE outcome_hours AS

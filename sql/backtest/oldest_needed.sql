@@ -1,6 +1,7 @@
--- One row: the day before which no session can matter to a bid with this history or a later one.
--- Needs history_days. It reaches twice as far back as a bid does, because a later cutoff may judge
--- a day incomplete that this one accepts. NULL when there is not that much history.
+-- One row: the day before which no session can matter to a bid with this history or a later one. It
+-- reaches twice as far back as a bid does, because a later cutoff may judge a day incomplete that
+-- this one accepts. NULL when there is not that much history.
+-- needs: history_days
 WITH complete AS (
     SELECT day
     FROM history_days

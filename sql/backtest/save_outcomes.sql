@@ -1,4 +1,5 @@
 -- Copies outcome_hours to the Parquet file $outcomes, row for row.
+-- needs: outcome_hours
 COPY outcome_hours TO $outcomes (FORMAT parquet);
 
 -- One row for each day that cannot be scored, and why.

@@ -1,6 +1,7 @@
 -- Copies the rows that one fleet's bids and offers read to Parquet files, one for each table.
 -- Nothing that names a session, a charger, a site or a file is copied: with a list of sites, each
 -- place becomes a site that is known by its number.
+-- makes: snapshot_feeds, snapshot_places
 
 -- snapshot_places: one row for each place that is ever in the fleet, and each that has left one of
 -- its feeds, since coverage is judged without those.

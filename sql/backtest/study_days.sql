@@ -1,5 +1,6 @@
--- One row: the days that a study takes as scenarios. They are the complete days from $first_day
--- on, and at most the latest $history_days of them. Needs history_days.
+-- One row: the days that a study takes as scenarios. They are the complete days from $first_day on,
+-- and at most the latest $history_days of them.
+-- needs: history_days
 WITH latest AS (
     SELECT day
     FROM history_days

@@ -1,4 +1,5 @@
 -- Stores new_bid_hours as the next revision, not yet published, and returns one row with its id.
+-- given: new_bid_hours
 INSERT INTO bids BY NAME
 SELECT
     coalesce(max(bid_id), 0) + 1 AS bid_id,

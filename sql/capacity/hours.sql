@@ -3,6 +3,7 @@
 --
 -- Time is counted in 5-minute slots since 1970. Power is in whole microwatts, so that the running
 -- sum is exact: an empty fleet is exactly zero, and the order of rows changes nothing.
+-- makes: capacity_hours
 CREATE OR REPLACE TEMP TABLE capacity_hours AS
 WITH flexible AS NOT MATERIALIZED (
     SELECT

@@ -1,4 +1,6 @@
 -- Adds coverage_days to feed_days, as the days of the feed $feed.
+-- needs: coverage_days
+-- changes: feed_days
 INSERT INTO feed_days
 SELECT
     $feed AS feed,

@@ -1,6 +1,8 @@
 -- coverage_days, as days/ leaves it, for the fleet $fleet whose sessions came in the $feeds of
 -- feed_days. It begins no earlier than $first_day. site_flaws has the last word on the feeds, and
 -- the operator on days that were empty.
+-- needs: feed_days, site_flaws
+-- makes: coverage_days
 CREATE OR REPLACE TEMP TABLE coverage_days AS
 WITH opinions AS (
     SELECT

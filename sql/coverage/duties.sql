@@ -1,5 +1,7 @@
 -- Fills site_flaws, for a fleet whose sessions came in several of feed_days: one row for each day.
 -- A site is as well covered as the best feed that answers for it, and the fleet as its worst site.
+-- needs: feed_days
+-- changes: site_flaws
 INSERT INTO site_flaws
 WITH members AS MATERIALIZED (
     SELECT

@@ -1,5 +1,7 @@
 -- feed_days: one row for each day of each feed that has been judged. Fleets share feeds, so the
 -- rows stay for as long as the loads and the hour of $known_by are the same.
+-- optional: feed_days
+-- makes: feed_days, site_flaws
 CREATE TEMP TABLE IF NOT EXISTS feed_days (
     feed VARCHAR, day DATE, session_count BIGINT, usual_count BIGINT,
     -- 1 to 4: covered, low, dropped, missing.

@@ -1,6 +1,8 @@
 -- days_in_doubt: one row for each day that the feed $feed does not cover, although the drop may
--- only be that sites have left. Needs feed_days. A day is compared with the four weeks before it,
--- and with a week to spare no site matters for longer.
+-- only be that sites have left. A day is compared with the four weeks before it, and with a week to
+-- spare no site matters for longer.
+-- needs: feed_days
+-- makes: days_in_doubt
 CREATE OR REPLACE TEMP TABLE days_in_doubt AS
 WITH departures AS (
     SELECT DISTINCT leaves_on

@@ -1,5 +1,7 @@
 -- Leaves in coverage_days only the days_in_doubt that it finds better than feed_days has them for
 -- the feed $feed, and takes those out of feed_days.
+-- needs: days_in_doubt
+-- changes: coverage_days, feed_days
 DELETE FROM coverage_days
 WHERE
     day NOT IN (SELECT days_in_doubt.day FROM days_in_doubt)

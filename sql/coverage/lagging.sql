@@ -1,5 +1,7 @@
 -- lagging_sources: one row for each remote source of $fleet's sessions that has not been pulled as
 -- far as $known_by. A feed whose sites had all left the fleet by then is not waited for.
+-- changes: coverage_days
+-- makes: lagging_sources
 CREATE OR REPLACE TEMP TABLE lagging_sources AS
 SELECT
     source,

@@ -1,4 +1,5 @@
 -- One row for each of lagging_sources that holds back $last_day or an earlier day.
+-- needs: lagging_sources
 SELECT
     source,
     first_day

@@ -1,4 +1,5 @@
 -- One row for each day of coverage_days, oldest first.
+-- needs: coverage_days
 SELECT
     day,
     session_count,

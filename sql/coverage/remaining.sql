@@ -1,5 +1,7 @@
 -- Takes out of known_counts the sessions of the places of the feed $feed that had left every fleet
 -- by the last of days_in_doubt.
+-- needs: days_in_doubt
+-- changes: known_counts
 INSERT INTO known_counts BY NAME
 WITH departed AS (
     SELECT

@@ -1,5 +1,6 @@
 -- booked_days: one row for each day that is settled, or is over and has a bid or live offers, in
 -- the whole months from $first_day to $last_day. An amount that no line of the day knows is NULL.
+-- makes: booked_days
 CREATE OR REPLACE TEMP TABLE booked_days AS
 WITH published AS (
     SELECT

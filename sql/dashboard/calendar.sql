@@ -1,5 +1,6 @@
 -- One row for each feed and day from $first_day to $last_day, with how well the day is covered.
--- Needs coverage_days. `amount` is hours with a price, or sessions; `usual` is what to expect.
+-- `amount` is hours with a price, or sessions; `usual` is what to expect.
+-- needs: coverage_days
 WITH days AS (
     SELECT unnest(generate_series($first_day::DATE, $last_day::DATE, INTERVAL 1 DAY))::DATE AS day
 ),

@@ -1,6 +1,6 @@
 -- One row for each day and direction under the paper's settlement, with the share of hours
 -- delivered in the 30 days to it, among the days of its own kind and contract.
--- Needs promised_hours.
+-- needs: promised_hours
 SELECT
     day,
     kind,

@@ -1,5 +1,5 @@
 -- One row for each kind of bid, contract, direction and gamma under the paper's settlement.
--- Needs promised_hours.
+-- needs: promised_hours
 SELECT
     kind,
     contract,

@@ -1,5 +1,6 @@
 -- One row for each day with a schedule under NYISO's settlement, with its own performance and that
--- of the 30 days to it, among the days of its kind. Needs promised_hours.
+-- of the 30 days to it, among the days of its kind.
+-- needs: promised_hours
 SELECT
     day,
     kind,

@@ -1,5 +1,5 @@
--- One row for each kind of bid and floor under NYISO's settlement that had a schedule. Needs
--- judged_hours.
+-- One row for each kind of bid and floor under NYISO's settlement that had a schedule.
+-- needs: judged_hours
 SELECT
     kind,
     performance_floor,

@@ -2,7 +2,8 @@
 -- to $last_day whose bid is one of $kinds. promised_hours: those with a schedule or, under the
 -- paper's settlement, an award. An hour whose cars may still be plugged in is in neither, as it
 -- would show shortfalls that never were.
-CREATE OR REPLACE TEMP TABLE judged_days AS
+-- makes: days_to_judge, judged_hours, promised_hours
+CREATE OR REPLACE TEMP TABLE days_to_judge AS
 SELECT
     settled.settlement_id,
     settled.day,
@@ -44,7 +45,7 @@ SELECT
     hours.shortfall_mw,
     hours.performance_charge,
     hours.rt_price
-FROM judged_days AS days
+FROM days_to_judge AS days
 INNER JOIN settlement_hours AS hours ON days.settlement_id = hours.settlement_id
 WHERE days.is_counted AND hours.is_capacity_known;
 
@@ -62,4 +63,4 @@ SELECT
     count(*) FILTER (WHERE is_counted AND settlement = 'nyiso') AS nyiso_days,
     count(*) FILTER (WHERE NOT is_counted) AS provisional_days,
     coalesce(bool_or(is_generated), FALSE) AS is_generated
-FROM judged_days;
+FROM days_to_judge;

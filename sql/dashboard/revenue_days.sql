@@ -1,5 +1,6 @@
 -- One row for each day of booked_days from $first_day to $last_day whose bid is one of $kinds,
 -- with running totals. A day that is unknown has no running total, and adds to none.
+-- needs: booked_days
 SELECT
     *,
     if(net IS NULL, NULL, sum(net) OVER so_far) AS net_so_far,

@@ -1,4 +1,5 @@
--- One row for each month, kind and status in booked_days, newest month first. Needs booked_days.
+-- One row for each month, kind and status in booked_days, newest month first.
+-- needs: booked_days
 SELECT
     strftime(day, '%Y-%m') AS month,
     kind,

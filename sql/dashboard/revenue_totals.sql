@@ -1,5 +1,6 @@
 -- One row for each kind and status among the same days as revenue_days, and a last row, with
 -- neither, for all of them.
+-- needs: booked_days
 SELECT
     kind,
     status,

@@ -1,5 +1,6 @@
 -- One row for each weekday (Monday is 1) and clock hour in promised_hours, for each weekday over
 -- all its hours, and for each clock hour over all weekdays. NULL stands for all.
+-- needs: promised_hours
 WITH hours AS (
     SELECT
         isodow(day) AS weekday,

@@ -1,4 +1,5 @@
--- One row for each clock hour under NYISO's settlement, with its means. Needs judged_hours.
+-- One row for each clock hour under NYISO's settlement, with its means.
+-- needs: judged_hours
 SELECT
     hour(timezone('America/New_York', hour_start)) AS clock_hour,
     avg(award_mw) AS award_mw,

@@ -1,5 +1,6 @@
 -- offered_hours, as settlement/offered makes it, for a $day with no bid: one row for each hour and
 -- each of $directions, with the hour's offer in the revision $offer_id, which may be NULL.
+-- makes: offered_hours
 CREATE OR REPLACE TEMP TABLE offered_hours AS
 WITH hours AS (
     SELECT day_start($day::DATE) + to_hours(unnest(range(hours_in($day::DATE)))) AS hour_start

@@ -1,5 +1,6 @@
 -- One row for each hour and direction of a day that is not settled, with what is known of it so
--- far. Needs settlement_lines.
+-- far.
+-- needs: settlement_lines
 SELECT
     hour_start,
     direction,

@@ -1,4 +1,5 @@
 -- One row for each of the ten largest shortfalls in promised_hours.
+-- needs: promised_hours
 SELECT *
 FROM promised_hours
 WHERE shortfall_mw > 0

@@ -1,4 +1,5 @@
 -- Stores the days of incoming_schedules that are in kept_days, and the awards among them.
+-- given: incoming_schedules, kept_days
 INSERT INTO schedule_versions BY NAME
 SELECT
     incoming_schedules.*,

@@ -1,4 +1,5 @@
 -- Stores new_upload_hours as an upload of unknown fate, and returns one row with its id.
+-- given: new_upload_hours
 INSERT INTO uploads BY NAME
 SELECT
     coalesce(max(upload_id), 0) + 1 AS upload_id,

@@ -1,5 +1,7 @@
 -- One row for each fleet, market and day of incoming_schedules. It is changed
 -- unless it equals the last load of that day. brings_back is a removed load whose figures it holds.
+-- given: incoming_schedules
+-- makes: schedule_changes
 CREATE OR REPLACE TEMP TABLE schedule_changes AS
 WITH incoming_days AS (
     SELECT DISTINCT

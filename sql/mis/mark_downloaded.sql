@@ -1,4 +1,6 @@
 -- Records seen_days, each of which replaces an earlier sight of its fleet, market and day.
+-- given: seen_days
+-- makes: new_downloads
 CREATE OR REPLACE TEMP TABLE new_downloads AS
 SELECT seen_days.*
 FROM seen_days

@@ -1,4 +1,5 @@
 -- Stores new_offer_hours as the next revision, not yet published, and returns one row with its id.
+-- given: new_offer_hours
 INSERT INTO offers BY NAME
 SELECT
     coalesce(max(offer_id), 0) + 1 AS offer_id,

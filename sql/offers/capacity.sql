@@ -1,5 +1,6 @@
 -- One row for each day from $first_day to $last_day and each of 24 clock hours, in that order.
--- Needs capacity_hours. Hours are matched as in sql/scenarios/assemble.sql.
+-- Hours are matched as in sql/scenarios/assemble.sql.
+-- needs: capacity_hours
 WITH hours AS (
     SELECT
         unnest(range($first_day::TIMESTAMP, ($last_day::DATE + 1)::TIMESTAMP, INTERVAL 1 HOUR))

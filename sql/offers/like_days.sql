@@ -1,5 +1,6 @@
 -- One row for each forecast day and each past day that stands in for it, with both as numbers of
--- days since $first_day. Needs like_days with its past days.
+-- days since $first_day. like_days must have been made $with_past_days.
+-- needs: like_days
 SELECT
     forecast_day - $first_day::DATE AS forecast_day,
     capacity_day - $first_day::DATE AS capacity_day,

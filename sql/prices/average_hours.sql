@@ -1,6 +1,8 @@
 -- Brings price_hour_versions up to date for changed_price_days: one row for each hour, with
 -- its intervals weighted by duration. A gap longer than any real interval is a hole, and an hour
 -- that a hole touches has no price.
+-- needs: changed_price_days
+-- makes: averaged_hours
 CREATE OR REPLACE TEMP TABLE averaged_hours AS
 WITH published AS (
     SELECT

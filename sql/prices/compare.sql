@@ -1,5 +1,8 @@
--- Compares incoming_prices with what is stored. Leaves price_additions and price_retirements for
--- store.sql, and returns one row for each file that counts them. Needs incoming_contents.
+-- Compares incoming_prices with what is stored. Returns one row for each file, which counts its
+-- price_additions and price_retirements.
+-- given: incoming_files, incoming_prices
+-- needs: incoming_contents
+-- makes: price_additions, price_pairs, price_retirements
 CREATE OR REPLACE TEMP TABLE price_pairs AS
 WITH last_sources AS (
     SELECT

@@ -1,4 +1,6 @@
 -- incoming_contents: one row for each day of incoming_prices. No two files may share a day.
+-- given: incoming_prices
+-- makes: incoming_contents
 CREATE OR REPLACE TEMP TABLE incoming_contents AS
 SELECT
     day::DATE AS day,

@@ -1,5 +1,7 @@
 -- Takes out of incoming_contents each day that is just as a removed load had it, and as no
 -- standing load has. Returns one row for each such load.
+-- changes: incoming_contents
+-- makes: held_days
 CREATE OR REPLACE TEMP TABLE held_days AS
 SELECT
     contents.day,

@@ -1,5 +1,6 @@
 -- Notes incoming_contents as the days of a load of format 1. No rows. It was forced if it replaced
 -- a higher version, or if the very same file had come before.
+-- needs: incoming_contents
 INSERT INTO price_load_days
 SELECT
     $load_id AS load_id,

@@ -1,5 +1,8 @@
 -- Records as a load each of incoming_files that changes a price or has not come before: one that
 -- changes nothing now stands once another is removed. Returns one row for each, with its id.
+-- given: incoming_files
+-- needs: incoming_contents, price_additions, price_retirements
+-- makes: recorded_files
 CREATE OR REPLACE TEMP TABLE recorded_files AS
 WITH changed AS (
     SELECT day FROM price_additions

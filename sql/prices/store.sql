@@ -1,5 +1,8 @@
 -- Stores what compare.sql found, under the ids of incoming_loads. Corrected rows are kept, marked
 -- with the load that replaced them.
+-- given: incoming_loads
+-- needs: incoming_contents, price_additions, price_retirements
+-- makes: changed_price_days
 
 -- changed_price_days: one row for each day that changes, with the load that changes it.
 CREATE OR REPLACE TEMP TABLE changed_price_days AS

@@ -1,5 +1,7 @@
--- Takes window_rows out of the warehouse, to be merged again. Needs session_tally.
--- Returns one row with the last unplug of all that has been taken out.
+-- Takes window_rows out of the warehouse, to be merged again. Returns one row with the last unplug
+-- of all that has been taken out.
+-- needs: window_rows
+-- changes: session_tally
 INSERT INTO session_tally
 SELECT
     epoch_us(sessions.plug_in) // 3600000000 AS plug_in_hour,

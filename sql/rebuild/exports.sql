@@ -1,6 +1,6 @@
--- One row for each standing export with rows in the window, oldest first. Needs export_ranges and
--- window_rows.
+-- One row for each standing export with rows in the window, oldest first.
 -- has_lost_rows: some were dropped as repeats, and only its file has them now.
+-- needs: export_ranges, window_rows
 WITH cells AS MATERIALIZED (
     SELECT
         load_id,

@@ -1,5 +1,6 @@
 -- Works out from the standing exports which cars have gone, and when $source last reported. No
 -- rows. A source of OCPI Sessions sends its whole list with every pull, and is left to that.
+-- makes: standing_reports
 CREATE OR REPLACE TEMP TABLE standing_reports AS
 SELECT *
 FROM session_exports

@@ -1,5 +1,6 @@
 -- Books what merging the window again added and took away under $change_id.
 -- Returns one row with the time that may have changed, in which coverage may have too.
+-- needs: session_tally
 INSERT INTO session_counts
 SELECT
     $fleet AS fleet,

@@ -1,5 +1,6 @@
 -- returning_rows: one row for each row of an export that went with one of the loads $load_ids.
 -- Returns one row for each such load, with how many.
+-- makes: returning_rows
 CREATE OR REPLACE TEMP TABLE returning_rows AS
 WITH exported AS (
     SELECT

@@ -1,5 +1,6 @@
 -- Writes one export's rows in the window to $ended_file: those that were stored, as they were, and
--- the others from $read_file, which is its file read again or else empty. Needs window_rows.
+-- the others from $read_file, which is its file read again or else empty.
+-- needs: window_rows
 COPY (
     WITH stored AS MATERIALIZED (
         SELECT * EXCLUDE (load_id) FROM window_rows

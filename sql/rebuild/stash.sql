@@ -1,5 +1,6 @@
 -- window_rows: one row for each stored row of a standing export that plugs in within the window,
 -- counted or not, as it was exported.
+-- makes: window_rows
 CREATE OR REPLACE TEMP TABLE window_rows AS
 WITH stored AS (
     SELECT * FROM sessions

@@ -1,4 +1,5 @@
--- Takes out all that the load $load_id stored, but the record of it. Needs session_tally. No rows.
+-- Takes out all that the load $load_id stored, but the record of it. No rows.
+-- changes: session_tally
 INSERT INTO session_tally
 SELECT
     epoch_us(plug_in) // 3600000000 AS plug_in_hour,

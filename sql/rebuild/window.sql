@@ -1,5 +1,6 @@
 -- One row: the whole New York days of plug-in that must be merged again when the loads $load_ids
 -- come or go, or NULL if there are none. $plug_ins are more instants to take in.
+-- makes: export_ranges
 
 -- export_ranges: one row for each export of the fleet, with the plug-ins that it holds.
 CREATE OR REPLACE TEMP TABLE export_ranges AS

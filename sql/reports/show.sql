@@ -1,4 +1,5 @@
 -- One row for each hour of outcome_hours, with the directions side by side.
+-- needs: outcome_hours
 SELECT
     hour_start,
     any_value(da_price) AS da_price,

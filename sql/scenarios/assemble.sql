@@ -1,8 +1,9 @@
 -- One row for each scenario, hour of the delivery day and direction, in that order.
--- Needs scenario_days, known_prices and capacity_hours. capacity_day counts from $first_day.
+-- capacity_day counts from $first_day.
 --
 -- Days are matched by clock hour. A past spring day lends its 03:00 for the 02:00 that it lacks,
 -- and a past autumn day lends the second of its two 01:00 hours.
+-- needs: capacity_hours, known_prices, scenario_days
 WITH delivery_hours AS (
     SELECT
         unnest($clock_hours::INTEGER[]) AS clock_hour,

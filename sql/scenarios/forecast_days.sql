@@ -1,8 +1,10 @@
 -- scenario_days: one row for each scenario of `forecast` for $day: a price day and a capacity day,
--- each kept whole. A price day's weight halves every two weeks. Needs history_days and like_days.
+-- each kept whole. A price day's weight halves every two weeks.
 --
 -- All pairs would be 10,000 scenarios. Instead each kind of day is laid along the line from 0 to 1
 -- by weight, and a scenario is where two overlap. Every day keeps its weight, in about 200.
+-- needs: history_days, like_days
+-- makes: scenario_days
 CREATE OR REPLACE TEMP TABLE scenario_days AS
 WITH price_weights AS (
     SELECT

@@ -1,5 +1,6 @@
--- One row: the first and last of the days whose capacity `forecast` and the offers learn from.
--- Needs session_days. They need no prices, since price days are chosen apart.
+-- One row: the first and last of the days whose capacity `forecast` and the offers learn from. They
+-- need no prices, since price days are chosen apart.
+-- needs: session_days
 WITH latest AS (
     SELECT day
     FROM session_days

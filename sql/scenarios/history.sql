@@ -1,5 +1,7 @@
 -- history_days: one row for each day that a bid may learn from, for its prices, its sessions or
--- both. Needs known_prices, session_days and coverage_days.
+-- both.
+-- needs: coverage_days, known_prices, session_days
+-- makes: history_days
 CREATE OR REPLACE TEMP TABLE history_days AS
 WITH priced AS (
     SELECT day

@@ -1,4 +1,5 @@
 -- One row for each load that the scenarios drew on, the list of sites among them.
+-- needs: known_prices, scenario_days
 WITH used AS (
     SELECT unnest([da_load_id, rt_load_id]) AS load_id
     FROM known_prices

@@ -1,9 +1,11 @@
 -- like_days: one row for each day to forecast and each earlier day that stands in for it, with how
 -- much it counts and the factor that brings it to the fleet's size on the forecast day.
--- Needs session_days, and capacity_hours from $first_day to $last_day.
+-- capacity_hours must reach from $first_day to $last_day.
 --
 -- The day to forecast is $day. With $with_past_days, so is each past day, as far ahead of its
 -- newest day as $day is of $last_day. That shows how wrong the method has been.
+-- needs: capacity_hours, session_days
+-- makes: like_days
 CREATE OR REPLACE TEMP TABLE like_days AS
 WITH hours AS (
     SELECT

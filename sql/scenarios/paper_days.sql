@@ -1,5 +1,7 @@
 -- scenario_days: one row for each scenario of the paper's method, in which each of the latest
 -- complete days stands as it was and all are equally likely.
+-- needs: history_days
+-- makes: scenario_days
 CREATE OR REPLACE TEMP TABLE scenario_days AS
 SELECT
     day AS price_day,

@@ -3,6 +3,7 @@
 --
 -- A correction stored after the bid's deadline is passed over when an earlier version was at hand,
 -- as it would have been live.
+-- makes: known_prices
 CREATE OR REPLACE TEMP TABLE known_prices AS
 WITH chosen AS (
     SELECT

@@ -1,5 +1,7 @@
 -- session_days: one row for each day up to $last_day whose sessions are complete. Cars stay over
--- midnight, so that also needs the next day, and no hole the day before. Needs coverage_days.
+-- midnight, so that also needs the next day, and no hole the day before.
+-- needs: coverage_days
+-- makes: session_days
 CREATE OR REPLACE TEMP TABLE session_days AS
 SELECT this_day.day
 FROM coverage_days AS this_day

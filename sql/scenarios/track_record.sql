@@ -1,6 +1,7 @@
 -- One row for each forecast day, hour of the delivery day $day and direction, in that order: what
 -- was forecast, as the square root of MW, and what happened. $day comes last and has no outcome.
--- Needs like_days and capacity_hours. Hours are matched as in assemble.sql.
+-- Hours are matched as in assemble.sql.
+-- needs: capacity_hours, like_days
 WITH delivery_hours AS (
     SELECT
         unnest($clock_hours::INTEGER[]) AS clock_hour,

@@ -1,26 +1,29 @@
 -- Stores a slice: new rows that nothing speaks against, and every verdict that is new or changed.
--- changes: one row for each such verdict.
-CREATE OR REPLACE TEMP TABLE changes AS
+-- changed_verdicts: one row for each such verdict.
+-- needs: candidates, load_overlaps, verdicts
+-- changes: removed_values, session_tally
+-- makes: changed_verdicts
+CREATE OR REPLACE TEMP TABLE changed_verdicts AS
 SELECT *
 FROM verdicts
 WHERE is_new OR counts_from IS DISTINCT FROM counted_from OR reason IS DISTINCT FROM old_reason;
 
 DELETE FROM sessions
-USING changes
+USING changed_verdicts AS changes
 WHERE
     sessions.unplug >= $since AND sessions.plug_in <= $until
     AND sessions.load_id = changes.load_id AND sessions.line = changes.line
     AND NOT changes.is_new;
 
 DELETE FROM uncounted_sessions
-USING changes
+USING changed_verdicts AS changes
 WHERE
     uncounted_sessions.unplug >= $since AND uncounted_sessions.plug_in <= $until
     AND uncounted_sessions.load_id = changes.load_id AND uncounted_sessions.line = changes.line
     AND NOT changes.is_new;
 
 DELETE FROM session_rejects
-USING changes
+USING changed_verdicts AS changes
 WHERE
     session_rejects.load_id = changes.load_id AND session_rejects.line = changes.line
     AND changes.old_reason IS NOT NULL;
@@ -35,7 +38,7 @@ WITH counted AS NOT MATERIALIZED (
         * EXCLUDE (is_new, counted_from, old_reason, row_key, reason, counts_from, plug_in),
         counts_from AS plug_in,
         nullif(plug_in, counts_from) AS exported_plug_in
-    FROM changes
+    FROM changed_verdicts
     WHERE reason IS NULL
 )
 
@@ -61,7 +64,7 @@ INSERT INTO uncounted_sessions BY NAME
 SELECT
     * EXCLUDE (is_new, counted_from, old_reason, row_key, counts_from),
     $fleet AS fleet
-FROM changes
+FROM changed_verdicts
 WHERE
     reason != 'repeat' OR (
         reason = 'repeat' AND record_id IS NOT NULL AND record_id NOT IN (
@@ -82,13 +85,13 @@ SELECT
         '{:.3f} kWh from {} to {}, {} time', changes.energy_kwh,
         timezone($zone, changes.plug_in), timezone($zone, changes.unplug), $zone
     ) AS detail
-FROM changes
+FROM changed_verdicts AS changes
 INNER JOIN loads ON changes.load_id = loads.load_id
 WHERE changes.reason IN ('port already in use', 'impossible power', 'longer than 7 days');
 
 INSERT INTO removed_values
 SELECT hash(counted_from, epoch_us(unplug) + 1, energy_kwh, charger_kw)
-FROM changes
+FROM changed_verdicts
 WHERE counted_from IS NOT NULL AND load_id != $load_id;
 
 INSERT INTO session_tally
@@ -101,7 +104,7 @@ WITH moves AS (
         site,
         charger_id,
         unnest([-1, 1]) AS added_count
-    FROM changes
+    FROM changed_verdicts
 ),
 
 -- A row that gives way to its equal changes nothing, unless that puts it in another place.
@@ -141,7 +144,7 @@ WITH alike AS (
     SELECT
         count(*) AS row_count,
         count(*) FILTER (WHERE reason IS NULL) AS counted
-    FROM changes
+    FROM changed_verdicts
     WHERE is_new AND (charger_id IS NULL OR port IS NULL) AND energy_kwh > 0
     GROUP BY plug_in, unplug, energy_kwh, site, charger_id, port
 )
@@ -156,7 +159,7 @@ SELECT
             overlap.load_id = $load_id
             AND overlap.alike_count - overlap.match_count > greatest(4, overlap.shared_count / 2)
             AND NOT EXISTS (
-                SELECT 1 FROM changes
+                SELECT 1 FROM changed_verdicts AS changes
                 WHERE
                     changes.reason = 'repeat'
                     AND changes.load_id IN (overlap.load_id, overlap.other_load_id)

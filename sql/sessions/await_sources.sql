@@ -1,4 +1,5 @@
 -- Makes days wait for the configured_sources and for no others. No rows.
+-- given: configured_sources
 UPDATE session_sources
 SET load_ids = NULL
 WHERE NOT EXISTS (

@@ -1,5 +1,6 @@
 -- Removes the open sessions from $since to $until that have ended, and any that was cancelled.
 -- closed_sessions: one row for each that had been open and that an ended row accounts for.
+-- makes: closed_sessions, may_be_one_charger
 
 -- An export may leave out the site, or the charger altogether.
 CREATE OR REPLACE TEMP MACRO may_be_one_charger(one, other) AS coalesce(

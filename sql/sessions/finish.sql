@@ -1,5 +1,7 @@
 -- Records the days that a load covers and the time that it changed.
 -- Returns one row with what became of its rows.
+-- needs: closed_sessions, removed_values, session_tally
+-- makes: load_span
 INSERT INTO session_counts
 SELECT
     $fleet AS fleet,

@@ -1,6 +1,7 @@
 -- candidates: one row for each new row of a slice and each stored row that it could affect.
 -- plug_in is as exported here, before the parts of a split session are joined.
 -- Returns one row with the time whose stored rows are open to judgement.
+-- makes: candidates
 CREATE OR REPLACE TEMP TABLE candidates AS
 SELECT
     session_id,

@@ -1,5 +1,6 @@
 -- Adds an export's running sessions to open_sessions, and notes that it has shown those already
 -- there. shown_sessions: one row for each of them, with the stored row that it is, if any.
+-- makes: shown_sessions
 CREATE OR REPLACE TEMP TABLE shown_sessions AS
 WITH listed AS (
     SELECT

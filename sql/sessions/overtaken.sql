@@ -1,6 +1,7 @@
 -- Marks as gone each car of the last week whose port a later session has taken: some back ends
 -- never close a session. A charger whose ports are not named is taken to have one, unless it has
 -- held two cars at once. No rows.
+-- makes: overtaken_sessions
 CREATE OR REPLACE TEMP TABLE overtaken_sessions AS
 WITH running AS MATERIALIZED (
     SELECT *

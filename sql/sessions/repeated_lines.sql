@@ -1,4 +1,6 @@
 -- answered_rows: one row for each ended session of a pulled export, in $ended_file.
+-- given: known_records
+-- makes: answered_rows
 CREATE OR REPLACE TEMP TABLE answered_rows AS
 WITH staged AS (
     SELECT

@@ -1,6 +1,8 @@
 -- repeats: one row for each suspect, with the reason if it is cancelled or another row tells of
 -- the same session better. The rules look at rows and exports, and at the order of loading only
 -- to break a tie, so overlapping exports give the same sessions in either order.
+-- needs: roundings, suspects, versions
+-- makes: repeats
 CREATE OR REPLACE TEMP TABLE repeats AS
 WITH dated AS MATERIALIZED (
     SELECT

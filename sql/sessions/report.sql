@@ -1,5 +1,7 @@
 -- Takes the exports $load_ids as one report of $source on who is plugged in. No rows.
 -- OCPI Sessions come as a whole list instead: active_sessions has their ids, as of $listed_at.
+-- given: active_sessions
+-- makes: feed_report
 
 -- feed_report: one row, or none if nothing in the report tells of the present.
 CREATE OR REPLACE TEMP TABLE feed_report AS

@@ -1,4 +1,5 @@
 -- Adds to candidates one row for each stored row from $context_since to $context_until.
+-- changes: candidates
 INSERT INTO candidates BY NAME
 SELECT
     * EXCLUDE (fleet, exported_plug_in, plug_in),

@@ -1,6 +1,8 @@
 -- lookalikes: one row for each two candidates of different loads whose times and energy agree
 -- within the precision that their exports show, each pair both ways round. Whether an export
 -- rounds or cuts off is unknown, so a whole step is allowed.
+-- needs: candidates
+-- makes: load_overlaps, lookalikes, roundings
 CREATE OR REPLACE TEMP TABLE lookalikes AS
 WITH busy_hours AS (
     SELECT DISTINCT

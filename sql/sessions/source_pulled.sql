@@ -1,4 +1,5 @@
 -- Replaces the one row that says how far a source has been pulled, and what its last answer held.
+-- given: answered_records
 DELETE FROM session_sources
 WHERE fleet = $fleet AND source = $source;
 

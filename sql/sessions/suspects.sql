@@ -1,5 +1,7 @@
 -- suspects: one row for each candidate that may not count as it stands. They are few in most
 -- loads, and finding them by hashes spares the rest the sorting that the rules need.
+-- needs: candidates, roundings
+-- makes: suspects
 CREATE OR REPLACE TEMP TABLE suspects AS
 WITH shared_ids AS (
     SELECT hash(session_id) AS key

@@ -1,5 +1,7 @@
 -- verdicts: one row for each suspect that is open to judgement, with where its session starts if
 -- it counts, or else the reason why not.
+-- needs: repeats
+-- makes: verdicts
 CREATE OR REPLACE TEMP TABLE verdicts AS
 WITH placed AS (
     SELECT

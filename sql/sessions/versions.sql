@@ -1,5 +1,7 @@
 -- versions: one row for each two suspects that are versions of one session, going by its id. An id
 -- alone is not enough, since exports number their rows and chargers reuse their counters.
+-- needs: roundings, suspects
+-- makes: versions
 CREATE OR REPLACE TEMP TABLE versions AS
 WITH named AS (
     SELECT

@@ -1,5 +1,7 @@
 -- Corrects offered_hours to what the market holds, hour by hour, on a day that a webhook or the
 -- client was to hand over. Returns one row: how many hours lack their last real-time offer.
+-- changes: offered_hours
+-- makes: corrected_hours, held_today
 CREATE OR REPLACE TEMP TABLE held_today AS
 SELECT * FROM held_hours
 WHERE fleet = $fleet AND day = $day;

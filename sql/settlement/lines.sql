@@ -1,5 +1,8 @@
 -- settlement_lines: one row for each row of offered_hours, with its money not yet rounded.
--- Needs outcome_hours. Reconciliation and the backtest both settle here.
+-- Reconciliation and the backtest both settle here.
+-- needs: offered_hours, outcome_hours
+-- optional: real_schedule_hours
+-- makes: real_schedule_hours, settlement_lines
 
 -- It is empty unless real_schedules.sql has been run.
 CREATE TEMP TABLE IF NOT EXISTS real_schedule_hours (

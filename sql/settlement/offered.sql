@@ -1,5 +1,6 @@
 -- offered_hours: one row for each hour and direction of a stored bid, with the hour's real-time
 -- offer from the first of $offer_ids that has one. A bid that the market does not hold is for 0 MW.
+-- makes: offered_hours
 CREATE OR REPLACE TEMP TABLE offered_hours AS
 WITH real_time AS (
     SELECT

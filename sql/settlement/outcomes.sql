@@ -1,5 +1,7 @@
 -- outcome_hours: one row for each hour from $span_start to $span_end and each direction, with what
--- really happened. NULL is unknown. Needs capacity_hours, coverage_days and lagging_sources.
+-- really happened. NULL is unknown.
+-- needs: capacity_hours, coverage_days, lagging_sources
+-- makes: outcome_hours
 CREATE OR REPLACE TEMP TABLE outcome_hours AS
 WITH hours AS (
     SELECT

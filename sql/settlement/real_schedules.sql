@@ -1,6 +1,7 @@
 -- real_schedule_hours: one row for each hour of a fleet's day that NYISO has scheduled.
 -- Its sums run over the part of the hour that their intervals cover, in hours, so each can be added
 -- to that of the rest. hourly_mw is NYISO's schedule for the whole hour, which intervals refine.
+-- makes: real_schedule_hours
 CREATE OR REPLACE TEMP TABLE real_schedule_hours AS
 WITH decided AS (
     SELECT

@@ -3,6 +3,8 @@
 --
 -- Each line is rounded by itself, and totals are sums of lines, so that every column and every
 -- row adds up. Going through six decimals first keeps 0.285 from rounding as 0.28499999.
+-- needs: settlement_lines
+-- makes: new_lines, new_settlement
 CREATE OR REPLACE TEMP TABLE new_lines AS
 WITH earned AS (
     SELECT

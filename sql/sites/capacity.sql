@@ -1,4 +1,6 @@
 -- capacity_hours, as capacity/hours.sql leaves it, for the fleet $fleet of fleet_hours.
+-- needs: fleet_hours
+-- makes: capacity_hours
 CREATE OR REPLACE TEMP TABLE capacity_hours AS
 SELECT
     hour_start,

@@ -5,6 +5,8 @@
 --
 -- As in capacity/hours.sql, time is in 5-minute slots and power in whole microwatts, here held in
 -- doubles, which are exact up to 9 GW.
+-- needs: wanted_fleets
+-- makes: capacity_changes, within_limit
 -- noqa: disable=CP05,LT02,RF03
 
 -- A site over its limit offers nothing. The milliwatt allows for the rounding of each car.

@@ -1,5 +1,7 @@
--- Adds to fleet_hours the hours from $since to $until that it lacks for the fleets $names. Needs
--- capacity_changes(). Sites are added up slot by slot, and an hour is worth its lowest slot.
+-- Adds to fleet_hours the hours from $since to $until that it lacks for the fleets $names. Sites
+-- are added up slot by slot, and an hour is worth its lowest slot.
+-- needs: capacity_changes, wanted_fleets
+-- changes: fleet_hours
 INSERT INTO fleet_hours
 WITH supplies AS (
     SELECT DISTINCT

@@ -1,4 +1,5 @@
 -- Keeps the rows of fleet_hours that are new, and returns one row with their digests.
+-- needs: fleet_hours, wanted_fleets
 INSERT INTO kept_capacity
 SELECT fleet_hours.*
 FROM fleet_hours

@@ -1,5 +1,6 @@
 -- Brings session_places up to date with the sessions that began from $since to $until, and drops
 -- the capacity that was kept of that time.
+-- makes: seen_places
 CREATE OR REPLACE TEMP TABLE seen_places AS
 WITH seen AS (
     SELECT * EXCLUDE (place_id) FROM session_places

@@ -1,5 +1,6 @@
 -- quiet_sites: one row for each listed site that is in $fleet on $members_on and has had no plug-in
 -- on the two days up to $last_day, with the feed that it was last heard in.
+-- makes: quiet_sites
 CREATE OR REPLACE TEMP TABLE quiet_sites AS
 SELECT
     site,

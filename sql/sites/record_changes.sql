@@ -1,5 +1,6 @@
 -- Records, for each fleet, the time in which the list $load_id counts stored sessions otherwise
 -- than old_routes did. Returns one row for each fleet that it changes.
+-- needs: old_routes
 INSERT INTO site_list_changes
 WITH sides AS MATERIALIZED (
     SELECT

@@ -1,4 +1,5 @@
 -- Works out site_routes, and the place_id of session_places, from the list in force.
+-- makes: list_spells, named_places
 
 -- list_spells: one row for each row of the list, with its names as they are matched.
 CREATE OR REPLACE TEMP TABLE list_spells AS

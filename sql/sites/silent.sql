@@ -1,6 +1,7 @@
 -- One row for each of quiet_sites whose silence is not chance, the greatest loss first. The
 -- sessions due are its mean for each weekday over its last four weeks, on the days since on which
 -- others in its export reported. $days_off are passed over, as workplaces shut on them.
+-- needs: quiet_sites
 WITH usual AS (
     SELECT
         quiet_sites.site,

@@ -1,6 +1,7 @@
 -- site_hours: one row for each site, hour and direction in which it offers anything, with its mean
--- over the hour in microwatts, for the fleets $names from $since to $until. Needs
--- capacity_changes().
+-- over the hour in microwatts, for the fleets $names from $since to $until.
+-- needs: capacity_changes
+-- makes: site_hours
 CREATE OR REPLACE TEMP TABLE site_hours AS
 WITH changed_hours AS (
     SELECT

@@ -1,5 +1,7 @@
 -- fleet_hours: one row for each of wanted_fleets and each hour from $span_start to $span_end whose
 -- capacity is kept, and that no session ending after $known_by could have touched.
+-- needs: wanted_fleets
+-- makes: fleet_hours
 CREATE OR REPLACE TEMP TABLE fleet_hours AS
 SELECT kept.*
 FROM kept_capacity AS kept

@@ -1,4 +1,5 @@
 -- One row: the load of the list in force, if any, and whether incoming_sites says anything else.
+-- given: incoming_sites
 WITH sides AS (
     SELECT
         * EXCLUDE (line),

@@ -1,5 +1,6 @@
 -- wanted_fleets: one row for each of $fleets, with the settings of its chargers and a digest of all
 -- that its capacity for $members_on follows from, but for the sessions.
+-- makes: wanted_fleets
 CREATE OR REPLACE TEMP TABLE wanted_fleets AS
 WITH given AS (
     SELECT

@@ -45,7 +45,7 @@ def test_a_newer_warehouse_is_refused_untouched(home, ending):
 def test_an_older_warehouse_is_upgraded_whole_or_not_at_all(home, tmp_path, monkeypatch):
     sql = tmp_path / "sql"
     shutil.copytree(migrations.bundled("sql"), sql)
-    for module in ("migrations", "database"):
+    for module in ("migrations", "lineage"):
         monkeypatch.setattr(f"evfc.warehouse.{module}.bundled", lambda folder: sql)
     current = migrations.latest_version()
     folder = sql / "migrations" / f"{current + 1:04}"

@@ -78,7 +78,7 @@ def ask(home: Home, upload: Row) -> None:
 
 def _record(home: Home, upload: Row, verdicts: list[Verdict], failure: str | None = None) -> None:
     table = pa.Table.from_pylist([asdict(verdict) for verdict in verdicts])
-    with Warehouse(home).write() as database, database.given(verdicts=table):
+    with Warehouse(home).write() as database, database.given(upload_verdicts=table):
         database.run(
             "mis/judge_upload", upload_id=upload["upload_id"], failure=failure, judged_at=home.now()
         )

@@ -1,5 +1,6 @@
 -- known_counts: the rows of session_counts of the feed $fleet whose sessions had unplugged by
 -- $known_by. The files of this folder run in order, and judge each day on these rows alone.
+-- makes: known_counts
 CREATE OR REPLACE TEMP TABLE known_counts AS
 SELECT
     load_id,

@@ -3,6 +3,8 @@
 --
 -- An export is cut by plug-in or by unplug time and does not say which. Either way a lost export
 -- leaves a day with no plug-ins or a day with no unplugs, so both are counted.
+-- needs: known_counts
+-- makes: day_tallies
 CREATE OR REPLACE TEMP TABLE day_tallies AS
 -- The days that an export covers whichever way it was cut.
 WITH exports AS (

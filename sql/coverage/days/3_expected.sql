@@ -1,6 +1,8 @@
 -- expected_days: one row for each of day_tallies, with how many plug-ins and unplugs are usual, due
 -- and at least expected. A day is compared with the same weekday of the four weeks before and
 -- after.
+-- needs: day_tallies
+-- makes: expected_days
 CREATE OR REPLACE TEMP TABLE expected_days AS
 WITH runs AS (
     SELECT

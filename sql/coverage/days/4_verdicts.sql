@@ -1,5 +1,7 @@
 -- judged_days: one row for each of expected_days, with its status, and with the first and last day
 -- that an export covers.
+-- needs: expected_days
+-- makes: judged_days
 CREATE OR REPLACE TEMP TABLE judged_days AS
 -- Chance moves a count by about its square root, so several times that is not chance.
 WITH judged AS (

@@ -1,6 +1,8 @@
 -- coverage_days: one row for each of judged_days from the first to the last that is covered, and
 -- for the quiet days after it. A 'dropped' day is_exported, so what the export says of it can be
 -- shown, but is not is_covered, so nothing should be bid or settled on it.
+-- needs: judged_days
+-- makes: coverage_days
 CREATE OR REPLACE TEMP TABLE coverage_days AS
 -- No export shows the weekend after a workplace's last Friday. Such days count as covered up to
 -- the first on which cars were due, so an export that stops is still missed within a long weekend.

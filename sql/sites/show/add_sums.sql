@@ -1,5 +1,7 @@
 -- Adds site_hours to site_sums. Capacity is that of the symmetric product, and value that of the
 -- directions $sold.
+-- needs: known_days, site_hours
+-- changes: site_sums
 INSERT INTO site_sums
 WITH known_hours AS (
     SELECT

@@ -1,5 +1,6 @@
 -- One row for each of $fleets and each site that is ever in it, with its figures from $span_start
--- to $span_end. Needs known_days and site_sums.
+-- to $span_end.
+-- needs: known_days, site_sums
 WITH stays AS MATERIALIZED (
     SELECT
         fleet,

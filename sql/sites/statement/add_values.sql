@@ -1,4 +1,6 @@
 -- Adds site_hours to site_values, at the prices that the settlements $settlement_ids booked.
+-- needs: month_books, site_hours
+-- changes: site_values
 INSERT INTO site_values
 SELECT
     books.settlement_id,

@@ -1,4 +1,5 @@
 -- month_books: one row for each settled day of $fleets from $first_day to $last_day.
+-- makes: month_books, site_values
 CREATE OR REPLACE TEMP TABLE month_books AS
 SELECT
     settled.settlement_id,

@@ -1,8 +1,9 @@
 -- One row for each site, with its part of the payouts of the days of month_books that are of $kind.
--- Needs site_values. $provisional_ids are the settlements that may still change.
+-- $provisional_ids are the settlements that may still change.
 --
 -- Each day is shared in whole cents: every site gets its part rounded down, and the cents left over
 -- go to the largest remainders. So the shares add up to each day's books.
+-- needs: month_books, site_values
 WITH books AS (
     SELECT
         *,
