@@ -3,6 +3,8 @@
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
+from evfc.errors import UsageError
+
 NEW_YORK = ZoneInfo("America/New_York")
 HOUR = timedelta(hours=1)
 DAY = timedelta(days=1)
@@ -21,6 +23,11 @@ def at(day: date, hour: int = 0) -> datetime:
 
 def day_of(instant: datetime) -> date:
     return instant.astimezone(NEW_YORK).date()
+
+
+def check_range(first: date, last: date) -> None:
+    if first > last:
+        raise UsageError(f"The range's start, {first}, is after its end, {last}.", "Swap the days.")
 
 
 def days_between(first: date, last: date) -> list[date]:

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from evfc.errors import InputError
 from evfc.home import Home
-from evfc.jobs.prices import incoming, store_compared
+from evfc.jobs.prices.store import incoming, store_compared
 from evfc.jobs.raw import raw_copy
 from evfc.market_time import days_between
 from evfc.sources.nyiso.reader import PriceFile, read_what_is_good

@@ -7,9 +7,9 @@ made again, since loading the same sessions twice changes nothing. A long one ke
 import gzip
 import itertools
 import shutil
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
 import pyarrow as pa
@@ -18,16 +18,13 @@ from evfc.errors import InputError, ServerDownError
 from evfc.files import checksum
 from evfc.home import Home
 from evfc.jobs.sessions import feed
+from evfc.jobs.sessions.asking import Mark, ask_export, ask_ocpi
 from evfc.jobs.sessions.file import load_file, scratch_folder
 from evfc.jobs.sessions.intake import Intake
 from evfc.jobs.sessions.places import export_settings
 from evfc.jobs.sessions.report import FileReport
-from evfc.jobs.sessions.trimming import trim
-from evfc.market_time import DAY
 from evfc.settings.exports import SourceSettings
-from evfc.settings.network import NetworkSettings
-from evfc.sources.remote import ocpi, ocpi_sessions
-from evfc.sources.remote.export import download_export
+from evfc.sources.remote import ocpi
 from evfc.sources.remote.spool import Spool
 from evfc.sources.sessions import limits
 from evfc.sources.sessions.options import Options
@@ -36,29 +33,6 @@ from evfc.warehouse import Warehouse
 # JSON is read whole, so a long first pull is loaded in several files.
 FILE_BYTES = 64 * 2**20
 _BLOCK_BYTES = 4096
-
-
-@dataclass(frozen=True)
-class _Mark:
-    """What the last pull left: a row of sql/sessions/source_state.sql."""
-
-    pulled_until: datetime | None = None
-    etag: str | None = None
-    load_ids: list[int] = field(default_factory=list)
-    has_ocpi_sessions: bool = False
-    first_open_at: datetime | None = None
-    fingerprints: list[int] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
-class _Download:
-    pieces: Iterator[bytes]
-    etag: str | None = None
-    is_unchanged: bool = False
-    is_whole: bool = True
-    sessions: ocpi_sessions.Answer | None = None
-    # Filled in as the pieces are taken: what the next pull need not store again.
-    fingerprints: Collection[int] = ()
 
 
 def pull_sources(
@@ -110,18 +84,18 @@ def _pull(
     key = {"fleet": fleet, "source": name, "url_sha256": checksum(_address(source).encode())}
     with Warehouse(home).read() as database:
         marks = database.rows("sessions/source_state", **key, week_ago=now - feed.LONGEST_STAY)
-    mark = _Mark(**next(iter(marks), {}))
+    mark = Mark(**next(iter(marks), {}))
     if pulled_within and mark.pulled_until and now - pulled_within < mark.pulled_until <= now:
         return
 
     is_export, network = source.kind == "export", home.settings.network
     if is_export:
-        download = _export(home, source, options, now, mark)
+        download = ask_export(home, source, options, now, mark)
         # The whole was judged. What is left of it may well be mostly its bad rows.
         options = replace(options, may_be_mostly_bad=not download.is_whole)
     else:
         is_long = ocpi.looks_far_back(now, mark.pulled_until)
-        download = _ocpi(source, network, now, mark, spool if is_long else None)
+        download = ask_ocpi(source, network, now, mark, spool if is_long else None)
         # The mark must move past a bad record even when it is all that an hour brought.
         options = replace(options, usual_columns={}, date_order=None, may_be_mostly_bad=True)
     stem = f"{name.replace('/', '-')[:100]}-{now:%Y%m%dT%H%M%S}"
@@ -159,71 +133,6 @@ def _is_loaded(home: Home, fleet: str, path: Path) -> bool:
     file = {"fleet": fleet, "sha256": checksum(path.read_bytes()), "part": ""}
     with Warehouse(home).read() as database:
         return bool(database.rows("sessions/earlier_reading", **file))
-
-
-def _export(
-    home: Home, source: SourceSettings, options: Options, now: datetime, mark: _Mark
-) -> _Download:
-    content, etag = download_export(
-        source, home.settings.network, now=now, pulled_until=mark.pulled_until, etag=mark.etag
-    )
-    if content is None:
-        return _Download(iter([]), etag, is_unchanged=True, fingerprints=mark.fingerprints)
-    rest = trim(home, content, options, mark.fingerprints)
-    return _Download(
-        iter([rest.content]), etag, is_whole=rest.is_whole, fingerprints=rest.fingerprints
-    )
-
-
-def _ocpi(
-    source: SourceSettings,
-    network: NetworkSettings,
-    now: datetime,
-    mark: _Mark,
-    spool: Spool | None,
-) -> _Download:
-    """CDRs, unless the address turns out to be a Sessions endpoint."""
-    if source.kind == "ocpi_sessions" or mark.has_ocpi_sessions:
-        return _ocpi_sessions(source, network, now, mark, spool)
-    pages = ocpi.download_pages(
-        source, network, now=now, pulled_until=mark.pulled_until, spool=spool
-    )
-    try:
-        first = list(itertools.islice(pages, 1))
-    except InputError as refusal:
-        if mark.pulled_until or source.since:
-            raise
-        # Only Sessions need the date_from that a first pull of CDRs leaves out.
-        try:
-            download = _ocpi_sessions(source, network, now, mark, spool)
-            first = list(itertools.islice(download.pieces, 1))
-        except InputError:
-            raise refusal from None
-        return replace(download, pieces=itertools.chain(first, download.pieces))
-    if any(map(ocpi_sessions.holds_sessions, first)):
-        return _ocpi_sessions(source, network, now, mark, spool)
-    known = set(mark.fingerprints)
-    seen = set() if ocpi.looks_far_back(now, mark.pulled_until) else set(known)
-    records = ocpi.new_cdrs(
-        itertools.chain(first, pages), known, seen, now - source.late_days * DAY
-    )
-    return _Download(records, fingerprints=seen)
-
-
-def _ocpi_sessions(
-    source: SourceSettings,
-    network: NetworkSettings,
-    now: datetime,
-    mark: _Mark,
-    spool: Spool | None,
-) -> _Download:
-    pulled_until = mark.pulled_until if mark.has_ocpi_sessions else None
-    since = ocpi_sessions.window_start(source, now, pulled_until, mark.first_open_at)
-    answer = ocpi_sessions.Answer()
-    records = ocpi_sessions.download_new_records(
-        source, network, since, set(mark.fingerprints), answer, spool
-    )
-    return _Download(records, sessions=answer, fingerprints=answer.fingerprints)
 
 
 def _write(pieces: Iterator[bytes], folder: Path, stem: str, end: bytes) -> list[Path]:
