@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from evfc import market_time
 from evfc.dashboard.refusals import bad_address
+from evfc.errors import UsageError
 from evfc.home import Home
 from evfc.publish.revision import BidKind
 from evfc.warehouse import Database, Warehouse
@@ -113,8 +114,10 @@ class Visit:
         last = self.day("to") or max(usual_last, first or usual_last)
         if first is None:
             return DayRange.ending(last, usual_days)
-        if first > last:
-            raise bad_address(f"The range starts on {first}, after its end, {last}. Swap them.")
+        try:
+            market_time.check_range(first, last)
+        except UsageError as error:
+            raise bad_address(str(error)) from None
         if (last - first).days >= _LONGEST_RANGE_DAYS:
             raise bad_address(f"{first} to {last} is over ten years. Choose a shorter range.")
         return DayRange(first, last)

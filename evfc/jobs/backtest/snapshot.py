@@ -88,8 +88,7 @@ def settings_of(terms: Terms) -> dict[str, Any]:
 
 
 def check_range(first: date, last: date) -> None:
-    if first > last:
-        raise UsageError(f"--from {first} is after --to {last}.", "Swap them.")
+    market_time.check_range(first, last)
     if (last - first).days >= _LONGEST_DAYS:
         raise UsageError(f"{first} to {last} is more than ten years.", "Check the years.")
 

@@ -5,7 +5,7 @@ from datetime import date
 from evfc.errors import UsageError
 from evfc.home import Home
 from evfc.jobs.coverage import prepare_coverage
-from evfc.market_time import DAY, at, day_of
+from evfc.market_time import DAY, at, check_range, day_of
 from evfc.publish.document import Document
 from evfc.settings import NETWORK
 from evfc.warehouse import Warehouse
@@ -23,7 +23,8 @@ def declare_empty(
 ) -> EmptyDays:
     """Recorded as a load, so that the days around are settled again."""
     now = home.now()
-    if first > last or last >= day_of(now):
+    check_range(first, last)
+    if last >= day_of(now):
         raise UsageError(
             f"{first} to {last} is not a run of days that are over.",
             "Give the first day as --from, and yesterday at the latest as --to.",

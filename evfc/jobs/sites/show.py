@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from datetime import date
 
-from evfc.errors import UsageError
 from evfc.home import Home
 from evfc.jobs.coverage import prepare_coverage
 from evfc.jobs.sites import listing
 from evfc.jobs.sites.hours import each_site_hours, span_of, with_routes
-from evfc.market_time import day_of
+from evfc.market_time import check_range, day_of
 from evfc.publish.sites import MEMBER_KW, NO_SITE, Site, Sites, Uncounted
 from evfc.warehouse import Database, Warehouse
 
@@ -30,8 +29,8 @@ def read_sites(
     last: date | None = None,
 ) -> Sites:
     """Without `first` and `last`, over all the days of the exports, unless they are very large."""
-    if first and last and first > last:
-        raise UsageError(f"--from {first} is after --to {last}.", "Swap them.")
+    if first and last:
+        check_range(first, last)
     now, sold = home.now(), list(home.settings.market.directions)
     exported = database.row(
         "sites/show/period", last_day=last or day_of(now), most_sessions=_MOST_SESSIONS
