@@ -10,6 +10,7 @@ from pathlib import Path
 from evfc import market_time
 from evfc.files import clear_drafts
 from evfc.home import Home
+from evfc.jobs.cut_short import left_to_publish, revision_folder
 from evfc.jobs.mis.routes import record_routes
 from evfc.publish.bid import Bid
 from evfc.warehouse import Database, Warehouse
@@ -26,7 +27,7 @@ def standing_bid(home: Home, fleet: str, day: date) -> Bid | None:
 
 
 def folder_of(home: Home, bid: Bid) -> Path:
-    return home.outbox(bid.fleet) if bid.kind == "live" else home.replays(bid.fleet)
+    return revision_folder(home, bid.fleet, bid.kind, "DAM")
 
 
 def publish(home: Home, database: Database, bid_id: int) -> Bid | None:
@@ -46,7 +47,7 @@ def finish_publishing(home: Home, fleet: str) -> None:
     warehouse = Warehouse(home)
     with warehouse.locked():
         with warehouse.read() as database:
-            unpublished = database.rows("bids/unpublished", fleet=fleet)
-        for row in unpublished:
+            left = [row for row in left_to_publish(home, database, fleet) if row["market"] == "DAM"]
+        for row in left:
             with warehouse.write() as database:
-                publish(home, database, row["bid_id"])
+                publish(home, database, row["revision_id"])

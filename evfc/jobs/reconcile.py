@@ -13,6 +13,7 @@ from evfc.home import Home
 from evfc.jobs import outbox
 from evfc.jobs.batches import in_batches
 from evfc.jobs.bid import make_bid
+from evfc.jobs.cut_short import left_to_publish
 from evfc.jobs.offers import outbox as offers_outbox
 from evfc.jobs.outcomes import prepare_outcomes
 from evfc.publish.settlement import Settlement, Settlements
@@ -23,7 +24,7 @@ _ALL_HELD = {"unaccepted_offers": 0}
 
 def reconcile_day(home: Home, fleet: str, day: date) -> Settlement:
     with Warehouse(home).read() as database:
-        is_cut_short = bool(database.rows("deliveries/cut_short", fleet=fleet))
+        is_cut_short = bool(left_to_publish(home, database, fleet))
     if is_cut_short:
         _finish_publishing(home, fleet)
     return settle(home, fleet, day)
@@ -34,7 +35,7 @@ def reconcile_due(home: Home, fleet: str) -> Settlements:
     warehouse = Warehouse(home)
     scope = {"fleet": fleet, "today": market_time.day_of(home.now())}
     with warehouse.read() as database:
-        is_cut_short = bool(database.rows("deliveries/cut_short", fleet=fleet))
+        is_cut_short = bool(left_to_publish(home, database, fleet))
         due = database.rows("settlement/due", **scope)
     if is_cut_short:
         _finish_publishing(home, fleet)

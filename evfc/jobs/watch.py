@@ -8,6 +8,7 @@ from evfc.errors import EvfcError, SettingsError
 from evfc.home import Home, wall_clock
 from evfc.jobs import alerts, home_checks, liveness, outbox
 from evfc.jobs.batches import explained, side_by_side
+from evfc.jobs.cut_short import left_to_publish
 from evfc.jobs.delivery import hand_over, undelivered_fleets
 from evfc.jobs.events import record as event_record
 from evfc.jobs.offers import outbox as offers_outbox
@@ -79,7 +80,7 @@ def _finish_all(home: Home, fleets: list[str]) -> None:
     warehouse = Warehouse(home)
     try:
         with warehouse.read() as database:
-            cut_short = {row["fleet"] for row in database.rows("deliveries/cut_short", fleet=None)}
+            cut_short = {row["fleet"] for row in left_to_publish(home, database)}
             waiting = cut_short | undelivered_fleets(home, database)
         if cut_short:
             offers_outbox.finish_publishing(home, warehouse, sorted(cut_short))

@@ -7,13 +7,11 @@ from pathlib import Path
 
 from evfc.files import clear_drafts
 from evfc.home import Home
+from evfc.jobs.cut_short import left_to_publish, revision_folder
 from evfc.jobs.mis.routes import record_routes
 from evfc.publish.offers import Offers
-from evfc.publish.revision import BidKind, written_revision
+from evfc.publish.revision import BidKind
 from evfc.warehouse import Database, Warehouse
-
-# A folder of their own, since whatever watches the outbox expects bids.
-_FOLDER = "offers"
 
 
 def read_many(database: Database, offer_ids: Sequence[int]) -> dict[int, Offers]:
@@ -31,7 +29,7 @@ def standing_offers(database: Database, fleet: str, day: date, kind: BidKind) ->
 
 
 def folder_of(home: Home, fleet: str, kind: BidKind) -> Path:
-    return (home.outbox(fleet) if kind == "live" else home.replays(fleet)) / _FOLDER
+    return revision_folder(home, fleet, kind, "HAM")
 
 
 def publish(
@@ -49,19 +47,11 @@ def publish(
 
 
 def finish_publishing(home: Home, warehouse: Warehouse, fleets: Sequence[str]) -> None:
-    """One that its deadline has stranded is passed over."""
     with warehouse.locked():
         with warehouse.read() as database:
-            cut_short = [
-                row
-                for row in database.rows("offers/unpublished", fleets=list(fleets))
-                if not row["due_at"]
-                or home.now() < row["due_at"]
-                or written_revision(folder_of(home, row["fleet"], "live"), row["day"])
-                == row["revision"]
-            ]
-        for row in cut_short:
+            left = [row for row in left_to_publish(home, database) if row["market"] == "HAM"]
+        for row in (row for row in left if row["fleet"] in fleets):
             # A folder that cannot be written fails its own fleet's next offers, and no other's.
             with suppress(OSError), warehouse.write() as database:
-                offers = read_offers(database, row["offer_id"])
-                publish(home, database, row["offer_id"], offers, row["due_at"])
+                offers = read_offers(database, row["revision_id"])
+                publish(home, database, row["revision_id"], offers, row["due_at"])
