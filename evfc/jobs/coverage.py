@@ -73,14 +73,14 @@ def coverage_warnings(database: Database, fleet: str, now: datetime) -> list[str
     last = last_mature_day(now)
     late = database.rows("coverage/late_sources", last_day=last)
     held = [
-        f"{_whose(fleet)}: source {row['source']} has not been pulled since {row['first_day']}, so "
+        f"{whose(fleet)}: source {row['source']} has not been pulled since {row['first_day']}, so "
         "no day from then on is complete. Mend it, or take it out of the settings, and run "
         "`evfc sessions fetch`."
         for row in late
     ]
     if not days:
         return held or [
-            f"{_whose(fleet)}: no export covers any day. Load one with `evfc sessions load`."
+            f"{whose(fleet)}: no export covers any day. Load one with `evfc sessions load`."
         ]
     last_awaited = late[0]["first_day"] - DAY if late else last
     statuses = dict.fromkeys(days_between(days[-1]["day"] + DAY, last_awaited), "missing")
@@ -113,11 +113,11 @@ def _days(database: Database, fleet: str, now: datetime) -> list[Row]:
 
 def _describe(fleet: str, statuses: dict[date, str]) -> list[str]:
     return [
-        f"{_whose(fleet)}: {message.format(days=describe_days(days))}"
+        f"{whose(fleet)}: {message.format(days=describe_days(days))}"
         for status, message in _MESSAGES.items()
         if (days := [day for day in statuses if statuses[day] == status])
     ]
 
 
-def _whose(fleet: str) -> str:
+def whose(fleet: str) -> str:
     return "All fleets" if fleet == NETWORK else f"Fleet {fleet}"

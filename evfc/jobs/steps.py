@@ -26,7 +26,6 @@ from evfc.jobs.reconcile import reconcile_day, reconcile_due
 from evfc.jobs.runs import Done as Done
 from evfc.jobs.runs import Run as Run
 from evfc.jobs.sessions import SessionReport
-from evfc.jobs.sessions.places import REFUSED_FOLDER, tray_of
 from evfc.publish.bid import Bid
 from evfc.settings import NETWORK
 from evfc.sources.nyiso import Market
@@ -106,9 +105,7 @@ def fetch_sessions(home: Home, run: Run) -> Done:
     def judged(report: SessionReport) -> Done:
         if report.failures:
             # The watch names a file that is set aside for as long as it is there, under this alert.
-            folder = tray_of(home, report.fleet, REFUSED_FOLDER)
-            is_set_aside = all(str(folder) in failure for failure in report.failures)
-            error = RefusedExportError if is_set_aside else EvfcError
+            error = RefusedExportError if report.set_aside == len(report.failures) else EvfcError
             if report.is_worth_retrying:
                 error = TransientError
             raise error(sessions.summary(report), " ".join(report.failures))

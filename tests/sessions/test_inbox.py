@@ -5,10 +5,13 @@ import time
 
 import pytest
 
-from evfc.errors import UsageError
+from evfc.errors import EvfcError, RefusedExportError, UsageError
+from evfc.home import Home
+from evfc.jobs import steps
 from evfc.jobs.sessions import fetch_sessions
 from tests.sessions.helpers import fresh_home, query, stored, write
 from tests.support.homes import evfc, evfc_json
+from tests.support.servers import Reply, serve
 
 GOOD = "plug_in,unplug,energy_kwh\n2024-03-14T08:00Z,2024-03-14T12:00Z,9\n"
 MORE = "2024-03-15T08:00Z,2024-03-15T12:00Z,4\n"
@@ -107,3 +110,24 @@ def test_dry_run_explains_and_stores_nothing(tmp_path):
     facts = ("Von", "Europe/Berlin", "day first", "Wh, as", "2024-03-14", "1 unreadable time")
     assert [fact for fact in facts if fact not in shown] == []
     assert set(home.root.rglob("*")) == before
+
+
+def test_a_task_tells_a_file_set_aside_from_a_source_that_failed(tmp_path):
+    def failure_of(home):
+        with pytest.raises(EvfcError) as raised:
+            steps.fetch_sessions(home, steps.Run())
+        return type(raised.value)
+
+    home = fresh_home(tmp_path)
+    drop(home, "a.csv", "<html>Log in</html>")
+    assert failure_of(home) is RefusedExportError
+
+    # The source's name puts the folder's path into the message of its failure.
+    name = home.inbox("main") / "refused"
+    with serve(lambda _: Reply(403)) as server, (home.root / "evfc.toml").open("a") as settings:
+        settings.write(f'[fleets.main.sources."{name}"]\nkind = "export"\nurl = "{server.url}"\n')
+        settings.flush()
+        home = Home.open(home.root, home.now)
+        assert failure_of(home) is EvfcError
+        drop(home, "b.csv", "<html>Log in</html>")
+        assert failure_of(home) is EvfcError

@@ -68,6 +68,7 @@ def take_inbox(
             write_atomically(target.with_name(f"{target.name}.reason.txt"), f"{error}\n".encode())
             path.rename(target)
             intake.failures.append(f"{error} The file was moved to {target.parent}.")
+            intake.set_aside += 1
         else:
             if not _has_changed(path, before):
                 path.rename(_free_name(tray_of(home, fleet, LOADED_FOLDER), path))

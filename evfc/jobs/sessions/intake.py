@@ -14,6 +14,7 @@ class Intake:
     warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
     is_worth_retrying: bool = False
+    set_aside: int = 0
 
     def report(self, home: Home, fleet: str, *, is_dry_run: bool = False) -> SessionReport:
         span = [end for file in self.files for end in (file.span_start, file.span_end) if end]
@@ -29,4 +30,5 @@ class Intake:
             self.failures,
             is_dry_run=is_dry_run,
             is_worth_retrying=self.is_worth_retrying,
+            set_aside=self.set_aside,
         )

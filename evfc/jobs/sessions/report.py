@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from pydantic import Field, computed_field
 
+from evfc.jobs.coverage import whose
 from evfc.publish.document import Document, Instant
-from evfc.settings import NETWORK
 
 
 class Rejects(Document):
@@ -55,6 +55,8 @@ class SessionReport(Counts):
     failures: list[str]
     # One of the failures may clear by itself.
     is_worth_retrying: bool = Field(False, exclude=True)
+    # How many of the failures are files of the inbox that were moved to its refused folder.
+    set_aside: int = Field(0, exclude=True)
 
 
 class SessionReports(Document):
@@ -73,7 +75,14 @@ class SessionReports(Document):
 
     def as_one(self, fleet: str) -> SessionReport:
         """Failures of fleets other than `fleet` say whose they are."""
-        whole = total(fleet, [file for part in self.parts for file in part.files], [], [])
+        whole = total(
+            fleet,
+            [file for part in self.parts for file in part.files],
+            [],
+            [],
+            is_worth_retrying=any(part.is_worth_retrying for part in self.parts),
+            set_aside=sum(part.set_aside for part in self.parts),
+        )
         failures = [
             failure if part.fleet == fleet else f"{whose(part.fleet)}: {failure}"
             for part in self.parts
@@ -81,10 +90,6 @@ class SessionReports(Document):
         ]
         warnings = [warning for part in self.parts for warning in part.warnings]
         return whole.model_copy(update={"warnings": warnings, "failures": failures})
-
-
-def whose(fleet: str) -> str:
-    return "All fleets" if fleet == NETWORK else f"Fleet {fleet}"
 
 
 def total(
@@ -95,6 +100,7 @@ def total(
     *,
     is_dry_run: bool = False,
     is_worth_retrying: bool = False,
+    set_aside: int = 0,
 ) -> SessionReport:
     sums = {key: sum(getattr(file, key) for file in files) for key in Counts.model_fields}
     return SessionReport(
@@ -102,6 +108,7 @@ def total(
         fleet=fleet,
         is_dry_run=is_dry_run,
         is_worth_retrying=is_worth_retrying,
+        set_aside=set_aside,
         files=files,
         warnings=[*(warning for file in files for warning in file.warnings), *warnings],
         failures=list(failures),

@@ -24,10 +24,9 @@ _REGULATION = {46: "regulation MW", 47: "capacity price", 48: "movement price"}
 class ErrorReplyError(InputError):
     """NYISO answered with its error text."""
 
-    @property
-    def rejects_whole_file(self) -> bool:
-        """Any other code leaves in place the batches of rows that came before it."""
-        return "UPD-" in self.cause and "CBM-" not in self.cause
+    def __init__(self, cause: str, next_step: str, *, rejects_whole_file: bool = False) -> None:
+        super().__init__(cause, next_step)
+        self.rejects_whole_file = rejects_whole_file
 
 
 @dataclass(frozen=True)
@@ -104,9 +103,12 @@ def shortened(message: str) -> str:
 def read_reply(name: str, text: str, *, least_fields: int) -> Reply:
     """The guide's lists of fields and its examples differ in their tails, so more may follow."""
     if error := _ERROR_LINE.search(text):
-        message = shortened(re.sub(r"</?[a-zA-Z]+ */?>", " ", text[error.start(1) :]))
+        said = re.sub(r"</?[a-zA-Z]+ */?>", " ", text[error.start(1) :])
         raise ErrorReplyError(
-            f'{name} is an error: "{message}".', "Correct what NYISO names, and try again."
+            f'{name} is an error: "{shortened(said)}".',
+            "Correct what NYISO names, and try again.",
+            # Any other code leaves in place the batches of rows that came before it.
+            rejects_whole_file="UPD-" in said and "CBM-" not in said,
         )
     lines = re.split(r"\r\n|\r|\n", text)
     header: dict[str, str] = {}
