@@ -62,8 +62,8 @@ def load(
 def fetch(
     context: typer.Context,
     fleet: Fleet = None,
-    is_all: AllFleets = False,
     as_json: AsJson = False,
+    is_all: AllFleets = False,
 ) -> None:
     """Take in the inbox and pull the remote sources: the fleet's own, and those that all share."""
     from evfc.jobs.sessions import choose_fleet, fetch_all, fetch_with_shared, summary
@@ -90,9 +90,9 @@ def empty(
     as_json: AsJson = False,
 ) -> None:
     """Say that days really were as empty as they look, so that they count as covered."""
+    from evfc.jobs.coverage import whose
     from evfc.jobs.sessions import choose_fleet
     from evfc.jobs.sessions.empty import declare_empty
-    from evfc.jobs.sessions.report import whose
 
     home = open_home(context)
     days = declare_empty(home, choose_fleet(home, fleet), first, last, is_undone=is_undone)

@@ -10,7 +10,7 @@ import filelock
 
 from evfc.errors import InputError
 from evfc.home import Home
-from evfc.jobs.sessions.feed import FILES, Arrival
+from evfc.jobs.sessions.feed import Arrival
 from evfc.jobs.sessions.placing import copy_list, place
 from evfc.jobs.sessions.rebuild import recover_repeats
 from evfc.jobs.sessions.report import FileReport
@@ -66,7 +66,6 @@ def preview_file(
                 options=options,
                 is_generated=False,
                 is_correction=False,
-                arrival=Arrival(FILES, options.now),
             )
             for export in read_exports(path, path.name, options, Path(scratch))
         ]

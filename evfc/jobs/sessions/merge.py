@@ -1,14 +1,14 @@
 """Judging an export's rows against the stored ones. The rules are in sql/sessions."""
 
 from collections import Counter
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
+from evfc.market_time import HOUR
 from evfc.sources.sessions.limits import FASTEST_KW
 from evfc.warehouse import Database
 
 _STEPS = ("rivals", "roundings", "suspects", "versions", "repeats", "verdicts")
-_HOUR = timedelta(hours=1)
 
 
 def merge(database: Database, slices: list[dict[str, Any]], given: dict[str, Any]) -> Counter[str]:
@@ -25,4 +25,4 @@ def merge(database: Database, slices: list[dict[str, Any]], given: dict[str, Any
 
 
 def close_ended(database: Database, fleet: str, first: datetime, last: datetime) -> None:
-    database.run("sessions/close", fleet=fleet, since=first - _HOUR, until=last + _HOUR)
+    database.run("sessions/close", fleet=fleet, since=first - HOUR, until=last + HOUR)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from evfc.errors import InputError
-from evfc.jobs.sessions.feed import LONGEST_STAY, Arrival, mark_overtaken
+from evfc.jobs.sessions.feed import FILES, LONGEST_STAY, Arrival, mark_overtaken
 from evfc.jobs.sessions.held_back import hold_back
 from evfc.jobs.sessions.merge import close_ended, merge
 from evfc.jobs.sessions.report import FileReport, Rejects
@@ -26,10 +26,11 @@ def store(
     options: Options,
     is_generated: bool,
     is_correction: bool,
-    arrival: Arrival,
+    arrival: Arrival | None = None,
 ) -> FileReport:
     """Call it inside a transaction: a file can still be refused here."""
     now = options.now
+    arrival = arrival or Arrival(FILES, now)
     given: dict[str, Any] = {"fleet": fleet, "sha256": sha256, "part": export.part}
     earlier = next(iter(database.rows("sessions/earlier_reading", **given)), None)
     held: list[str] = []

@@ -1,59 +1,16 @@
 """Which columns may hold each field: those that were mapped, or else those whose names fit."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 
 from evfc.errors import InputError
 from evfc.sources.sessions.columns import MAPPED, meanings, refusal
-from evfc.sources.sessions.known import find_layout
-from evfc.sources.sessions.mapping import Mapped, flag, forms, labels, resolve
+from evfc.sources.sessions.mapping import flag, forms, labels, maps_for, resolve, resolve_all
 from evfc.sources.sessions.options import Options
-from evfc.sources.sessions.tables import Block, HeaderScore
+from evfc.sources.sessions.tables import Block
 from evfc.sources.sessions.vocabulary import concepts
 
-# A header is full with one field of each group.
-_NEEDS = (
-    {"plug_in"},
-    {"unplug", "duration"},
-    {"energy", "meter_end", "likely_energy", "likely_meter_end"},
-)
 _QUOTED_CHARACTERS = 60
-
-
-def header_score(options: Options) -> HeaderScore:
-    """Ten for each of start, end and energy that a row names, and one for any other field."""
-
-    def score(cells: Sequence[str]) -> int:
-        names = [cell.strip() for cell in cells]
-        fields = {field for name in names for field in meanings(name)}
-        # A place such as #3 fits any row, and so says nothing about which is the header.
-        for entries in _maps(names, options):
-            named = {field: text for field, text in entries.items() if not text.startswith("#")}
-            mapped = _resolve_all(list(dict.fromkeys(names)), named, is_lenient=True)
-            fields |= {field for field in mapped if mapped[field].columns}
-        return 10 * sum(bool(fields & need) for need in _NEEDS) + min(len(fields), 9)
-
-    return score
-
-
-def _maps(header: Sequence[str], options: Options) -> list[Mapping[str, str]]:
-    """The weakest first."""
-    known = find_layout(header, options.layouts)
-    return [known[1].map if known else {}, options.usual_columns, options.columns]
-
-
-def _resolve_all(
-    header: Sequence[str], entries: Mapping[str, str], *, is_lenient: bool = False
-) -> dict[str, Mapped]:
-    """Of the entries whose columns are there."""
-    mapped: dict[str, Mapped] = {}
-    for field, text in entries.items():
-        try:
-            mapped |= resolve(header, field, text) or {}
-        except InputError:
-            if not is_lenient:
-                raise
-    return mapped
 
 
 class Chooser:
@@ -68,7 +25,7 @@ class Chooser:
                 raise refusal(
                     header, f"there is no column {text!r}.", f"Give --map {field}= {forms(field)}."
                 )
-        maps = [_resolve_all(header, entries) for entries in _maps(header, options)]
+        maps = [resolve_all(header, entries) for entries in maps_for(header, options)]
         self.mapped = {field: one for mapped in maps for field, one in mapped.items()}
         # What --map names must fit. The settings serve many layouts, and may miss.
         self._insisted = set(maps[-1])

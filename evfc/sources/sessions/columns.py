@@ -6,6 +6,10 @@ from functools import lru_cache
 
 from evfc.errors import InputError
 from evfc.sources.sessions import ocpi
+from evfc.sources.sessions.mapping import find_column as find_column
+from evfc.sources.sessions.mapping import maps_for, resolve_all
+from evfc.sources.sessions.options import Options
+from evfc.sources.sessions.tables import HeaderScore
 from evfc.sources.sessions.vocabulary import concepts, known_words, split_words, squash
 
 MAPPED, OWN_NAME, PLUG_TIME, SESSION_TIME, CHARGING_TIME, LAST_RESORT = -2, -1, 0, 1, 2, 3
@@ -34,6 +38,12 @@ _PHRASES = {
     **dict.fromkeys(("in", "time in", "in time", "date in", "in date"), "plug_in"),
     **dict.fromkeys(("out", "time out", "out time", "date out", "out date", "left at"), "unplug"),
 }
+# A header is full with one field of each group.
+_NEEDS = (
+    {"plug_in"},
+    {"unplug", "duration"},
+    {"energy", "meter_end", "likely_energy", "likely_meter_end"},
+)
 _EXACT = {
     squash(ocpi.CREDIT_COLUMN): "cancels",
     squash(ocpi.RECORD_COLUMN): "record_id",
@@ -160,6 +170,22 @@ def _names(words: set[str]) -> dict[str, int]:
     if words - {"session", "charging", "utc", "local"} == {"date"}:
         return {"date": 0}
     return {}
+
+
+def header_score(options: Options) -> HeaderScore:
+    """Ten for each of start, end and energy that a row names, and one for any other field."""
+
+    def score(cells: Sequence[str]) -> int:
+        names = [cell.strip() for cell in cells]
+        fields = {field for name in names for field in meanings(name)}
+        # A place such as #3 fits any row, and so says nothing about which is the header.
+        for entries in maps_for(names, options):
+            named = {field: text for field, text in entries.items() if not text.startswith("#")}
+            mapped = resolve_all(list(dict.fromkeys(names)), named, is_lenient=True)
+            fields |= {field for field in mapped if mapped[field].columns}
+        return 10 * sum(bool(fields & need) for need in _NEEDS) + min(len(fields), 9)
+
+    return score
 
 
 def refusal(header: Sequence[str], cause: str, next_step: str) -> InputError:

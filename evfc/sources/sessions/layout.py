@@ -18,6 +18,7 @@ from evfc.sources.sessions.options import Options
 from evfc.sources.sessions.stamps import parse_stamps
 from evfc.sources.sessions.stated_zone import unused_zones, zone_in_titles
 from evfc.sources.sessions.tables import Block, Table
+from evfc.sources.sessions.times import Stay as Stay
 from evfc.sources.sessions.times import Times, choose_times, with_whole_stays
 from evfc.sources.sessions.turns import Turns
 

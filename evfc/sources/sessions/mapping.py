@@ -13,7 +13,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from evfc.errors import InputError
+from evfc.sources.sessions.known import find_layout
 from evfc.sources.sessions.numbers import KW_IN, KWH_IN, SECONDS_IN
+from evfc.sources.sessions.options import Options
 from evfc.sources.sessions.vocabulary import concepts, squash
 
 _UNITS: dict[str, Mapping[str, float]] = {
@@ -47,6 +49,26 @@ def resolve(header: Sequence[str], field: str, text: str) -> dict[str, Mapped] |
     return {field: Mapped(columns, unit)}
 
 
+def maps_for(header: Sequence[str], options: Options) -> list[Mapping[str, str]]:
+    """The weakest first."""
+    known = find_layout(header, options.layouts)
+    return [known[1].map if known else {}, options.usual_columns, options.columns]
+
+
+def resolve_all(
+    header: Sequence[str], entries: Mapping[str, str], *, is_lenient: bool = False
+) -> dict[str, Mapped]:
+    """Of the entries whose columns are there."""
+    mapped: dict[str, Mapped] = {}
+    for field, text in entries.items():
+        try:
+            mapped |= resolve(header, field, text) or {}
+        except InputError:
+            if not is_lenient:
+                raise
+    return mapped
+
+
 def forms(field: str) -> str:
     """How a field can be mapped, for a message."""
     field = "energy" if field in _FIELD_UNITS else field
@@ -66,6 +88,11 @@ def labels(header: Sequence[str]) -> list[str]:
 def flag(field: str, text: str) -> str:
     """Ready to be pasted into a shell."""
     return f"--map {field}={shlex.quote(text)}"
+
+
+def find_column(header: Sequence[str], name: str) -> int | None:
+    columns = _columns(header, name, None)
+    return columns[0] if columns else None
 
 
 def _unit(field: str, text: str) -> str | None:

@@ -14,8 +14,7 @@ import pyarrow.parquet as pq
 
 from evfc.errors import InputError
 from evfc.sources.sessions.checks import Checked, check_block
-from evfc.sources.sessions.choice import header_score
-from evfc.sources.sessions.columns import refusal
+from evfc.sources.sessions.columns import header_score, refusal
 from evfc.sources.sessions.containers import Opener
 from evfc.sources.sessions.layout import Layout, understand
 from evfc.sources.sessions.options import Options
