@@ -29,6 +29,10 @@ class SettingsError(UsageError):
     alert_kind = "settings"
 
 
+class StrategyError(UsageError):
+    """A user's own strategy failed, or answered with something that cannot be bid."""
+
+
 class InputError(EvfcError):
     """A file or a response that cannot be trusted."""
 

@@ -9,7 +9,7 @@ from evfc.contract.reasons import Reason
 from evfc.contract.risk import Array
 from evfc.contract.steps import DECIMALS, how_much_too_small
 from evfc.contract.steps import to_market_steps as to_market_steps
-from evfc.contract.strategies import STRATEGIES, Proposal
+from evfc.contract.strategies import STRATEGIES, Proposal, Strategy
 from evfc.settings import MarketSettings
 
 
@@ -24,8 +24,9 @@ class Plan:
     warnings: tuple[str, ...]
 
 
-def make_plan(scenarios: Scenarios, terms: Terms) -> Plan:
-    proposal = STRATEGIES[terms.strategy.name](scenarios, terms)
+def make_plan(scenarios: Scenarios, terms: Terms, strategy: Strategy | None = None) -> Plan:
+    """By default with the strategy that the terms name."""
+    proposal = (strategy or STRATEGIES[terms.strategy.name])(scenarios, terms)
     bid_mw = to_market_steps(proposal.bid_mw, terms.market)
     # Of the bid as published, not as solved.
     expected = outlook(scenarios, terms, bid_mw, proposal.offer_price)

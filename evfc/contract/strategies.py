@@ -32,6 +32,9 @@ class Proposal:
     solved_on: Scenarios | None = None
 
 
+Strategy = Callable[[Scenarios, Terms], Proposal]
+
+
 def optimise(scenarios: Scenarios, terms: Terms, limit_mw: Array, offer_price: Array) -> Proposal:
     solution = lp.solve(scenarios, terms, limit_mw, offer_price)
     warnings = tuple(
@@ -138,7 +141,7 @@ def _forecast_fixed(scenarios: Scenarios, terms: Terms) -> Proposal:
     )
 
 
-STRATEGIES: dict[StrategyName, Callable[[Scenarios, Terms], Proposal]] = {
+STRATEGIES: dict[StrategyName, Strategy] = {
     "forecast": forecast,
     "paper": paper,
     "cpc": cpc,

@@ -11,6 +11,7 @@ from evfc import market_time
 from evfc.contract.plan import Plan, make_plan, stale_plan
 from evfc.contract.problem import Scenarios, Terms, TrackRecord
 from evfc.contract.risk import Array
+from evfc.contract.strategies import Strategy
 from evfc.errors import TooLittleHistoryError
 from evfc.jobs.lookback import Lookback
 from evfc.jobs.offers.basis import Basis, clock_hours, read_basis
@@ -100,7 +101,7 @@ def survey(database: Database, fleet: str, day: date, known_by: datetime) -> Row
     return Lookback(database).survey(fleet, day, known_by)
 
 
-def plan_day(evidence: Evidence, terms: Terms) -> Plan:
+def plan_day(evidence: Evidence, terms: Terms, strategy: Strategy | None = None) -> Plan:
     behind = (
         f"Complete {evidence.late_source} are {evidence.days_behind:,} "
         f"day{'s' * (evidence.days_behind > 1)} behind"
@@ -111,7 +112,7 @@ def plan_day(evidence: Evidence, terms: Terms) -> Plan:
             f"{terms.strategy.max_age_days}. Load newer data and bid again."
         )
         return replace(stale_plan(evidence.scenarios, terms), warnings=(warning,))
-    plan = make_plan(evidence.scenarios, terms)
+    plan = make_plan(evidence.scenarios, terms, strategy)
     warnings = [f"{behind}, so this bid uses older data."] if evidence.days_behind else []
     if evidence.low_days:
         warnings.append(

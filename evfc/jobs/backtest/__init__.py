@@ -13,15 +13,18 @@ from itertools import count
 from pathlib import Path
 from threading import Event
 
+import pyarrow as pa
+
 from evfc.errors import UsageError
 from evfc.home import Home
 from evfc.jobs.backtest import snapshot
 from evfc.jobs.backtest.bidding import run_piece
 from evfc.jobs.backtest.order import BacktestOrder, prepare
-from evfc.jobs.backtest.scores import finish
+from evfc.jobs.backtest.own import OwnStrategy
+from evfc.jobs.backtest.scores import finish, score
 from evfc.publish.backtest import Backtest
 
-__all__ = ["finish", "prepare", "run_backtest", "run_piece"]
+__all__ = ["finish", "prepare", "run_backtest", "run_piece", "try_strategies"]
 
 # Each has its own copy of the sessions.
 _MOST_THREADS = 4
@@ -48,6 +51,22 @@ def run_backtest(
         prepare(home, fleet, first, last, strategies, folder)
         _run_pieces(folder, progress)
         return finish(home, folder, hours_file)
+
+
+def try_strategies(
+    home: Home, fleet: str, first: date, last: date, ours: Sequence[str], own: Sequence[OwnStrategy]
+) -> tuple[Backtest, pa.Table]:
+    """With every bid and its outcome. It writes nothing in the home, not even a report."""
+    with tempfile.TemporaryDirectory(prefix="evfc-backtest-") as name:
+        folder = Path(name)
+        pieces = prepare(home, fleet, first, last, ours, folder)
+        if own:
+            # One day after another, so that a function with a memory cannot know a later day.
+            for piece in pieces:
+                run_piece(folder, piece, own=own)
+        else:
+            _run_pieces(folder, lambda done, total: None)
+        return score(folder, own)
 
 
 def _run_pieces(folder: Path, progress: Callable[[int, int], None]) -> None:

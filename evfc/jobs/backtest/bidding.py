@@ -1,6 +1,6 @@
 """Bids and offers one piece of a backtest, day by day, as `evfc bid` and `evfc offer` do."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from evfc.files import write_atomically
 from evfc.jobs import planning
 from evfc.jobs.backtest import snapshot
 from evfc.jobs.backtest.order import BacktestOrder
+from evfc.jobs.backtest.own import OwnStrategy, own_reason
 from evfc.jobs.lookback import Lookback
 from evfc.jobs.offers.sizing import at_cutoffs, size_offers
 from evfc.jobs.planning import Evidence
@@ -36,19 +37,23 @@ class PieceResult(Document):
     skipped: list[SkippedDay]
 
 
-def run_piece(folder: Path, piece: str, after_each_day: Callable[[], None] = lambda: None) -> None:
+def run_piece(
+    folder: Path,
+    piece: str,
+    after_each_day: Callable[[], None] = lambda: None,
+    own: Sequence[OwnStrategy] = (),
+) -> None:
     """Needs only the folder. Each day's bid is the same whatever other days run beside it."""
     order = BacktestOrder.read(folder)
     result_file = order.result_file(folder, piece)
     terms = order.terms
-    each_terms = [terms.changed(strategy={"name": name}) for name in order.strategies]
     offers, skipped = [], []
     with snapshot.opened(folder) as database:
         lookback = Lookback(database)
         for day in order.days_of(piece):
             # A day that one strategy cannot bid counts for none, so that all share the same days.
             try:
-                offers += _bid_day(lookback, order, each_terms, day)
+                offers += _bid_day(lookback, order, own, day)
             except TooLittleHistoryError:
                 needed = terms.strategy.days_needed
                 reason = f"fewer than {needed} complete days came before its cutoff"
@@ -60,9 +65,11 @@ def run_piece(folder: Path, piece: str, after_each_day: Callable[[], None] = lam
 
 
 def _bid_day(
-    lookback: Lookback, order: BacktestOrder, each_terms: list[Terms], day: date
+    lookback: Lookback, order: BacktestOrder, own: Sequence[OwnStrategy], day: date
 ) -> list[Offer]:
     fleet, now = order.fleet, order.made_at
+    names = [*order.strategies, *(strategy.scenarios_of for strategy in own)]
+    each_terms = [order.terms.changed(strategy={"name": name}) for name in names]
     gathered = planning.gather_each(lookback.database, each_terms, fleet, day, now, lookback)
     # Real-time offers do not depend on the award, so all strategies share them.
     offer_mw = {}
@@ -72,9 +79,10 @@ def _bid_day(
         sizing = size_offers(lookback, terms, fleet, hours, counted_at, now, gathered[0].basis)
         offer_mw = {line.hour_start: line.offer_mw for line in sizing.hours}
     offers = []
-    for evidence, terms in zip(gathered, each_terms, strict=True):
+    bidders = [*(None for _ in order.strategies), *own]
+    for evidence, terms, bidder in zip(gathered, each_terms, bidders, strict=True):
         _require_in_snapshot(evidence, order)
-        offers += _offers(evidence, terms, offer_mw)
+        offers += _offers(evidence, terms, offer_mw, bidder)
     return offers
 
 
@@ -87,17 +95,19 @@ def _require_in_snapshot(evidence: Evidence, order: BacktestOrder) -> None:
         )
 
 
-def _offers(evidence: Evidence, terms: Terms, offer_mw: dict[datetime, float]) -> list[Offer]:
-    plan = planning.plan_day(evidence, terms)
+def _offers(
+    evidence: Evidence, terms: Terms, offer_mw: dict[datetime, float], own: OwnStrategy | None
+) -> list[Offer]:
+    plan = planning.plan_day(evidence, terms, own.on(evidence.day) if own else None)
     expected_da_price = (evidence.scenarios.weight @ evidence.scenarios.da_price).round(9)
     return [
         Offer(
-            strategy=terms.strategy.name,
+            strategy=own.name if own else terms.strategy.name,
             hour_start=hour_start,
             direction=direction,
             bid_mw=plan.bid_mw[product],
             offer_price=plan.offer_price[product],
-            reason=plan.reasons[product].value,
+            reason=own_reason(plan.reasons[product]) if own else plan.reasons[product].value,
             expected_da_price=expected_da_price[product],
             expected_net=round(plan.outlook.expected_by_product[product], 9),
             offer_mw=offer_mw.get(hour_start),

@@ -1,5 +1,6 @@
 """Settles a backtest's bids as reconciliation would, and writes its report."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +12,7 @@ from evfc.home import Home
 from evfc.jobs.backtest import figures
 from evfc.jobs.backtest.bidding import Offer, PieceResult
 from evfc.jobs.backtest.order import BacktestOrder, nothing_to_score, outcomes_file
+from evfc.jobs.backtest.own import OwnStrategy
 from evfc.publish.backtest import Backtest, percent
 from evfc.publish.backtest_report import write_backtest
 from evfc.publish.settlement import ESTIMATES
@@ -27,7 +29,17 @@ _HOUR_COLUMNS = (
 
 
 def finish(home: Home, folder: Path, hours_file: Path | None = None) -> Backtest:
+    backtest, hours = score(folder)
+    if hours_file:
+        write_atomically(hours_file, _hours_csv(hours))
+    write_backtest(backtest, home.reports / backtest.fleet)
+    return backtest
+
+
+def score(folder: Path, own: Sequence[OwnStrategy] = ()) -> tuple[Backtest, pa.Table]:
+    """The result, and every bid with its outcome. Nothing is written."""
     order = BacktestOrder.read(folder)
+    names = [*order.strategies, *(strategy.name for strategy in own)]
     results = [PieceResult.model_validate_json(result) for result in order.results(folder)]
     skipped = sorted(
         [*order.skipped, *(day for result in results for day in result.skipped)],
@@ -36,9 +48,9 @@ def finish(home: Home, folder: Path, hours_file: Path | None = None) -> Backtest
     offers = [offer for result in results for offer in result.offers]
     if not offers:
         raise nothing_to_score(order.fleet, skipped)
-    settled = _settle(order, folder, offers)
+    settled = _settle(order, folder, offers, names)
     hours: pd.DataFrame = settled.to_pandas()
-    days = figures.by_day(hours[hours["strategy"] == order.strategies[0]])
+    days = figures.by_day(hours[hours["strategy"] == names[0]])
     backtest = Backtest(
         fleet=order.fleet,
         first_day=order.first_day,
@@ -51,46 +63,46 @@ def finish(home: Home, folder: Path, hours_file: Path | None = None) -> Backtest
         skipped=skipped,
         hindsight_revenue=days["hindsight_revenue"].sum(),
         richest_days=figures.richest_days(days),
-        strategies=figures.score(hours, order.strategies, order.strategy.alpha),
-        warnings=_warnings(order, hours),
+        strategies=figures.score(hours, names, order.strategy.alpha),
+        warnings=[*_warnings(order, hours, names), *(text for one in own for text in one.warnings)],
         report=f"backtest-{order.first_day}-to-{order.last_day}.html",
     )
-    if hours_file:
-        write_atomically(hours_file, _hours_csv(settled, order))
-    write_backtest(backtest, home.reports / order.fleet)
-    return backtest
+    return backtest, _labelled(settled, order)
 
 
-def _settle(order: BacktestOrder, folder: Path, offers: list[Offer]) -> pa.Table:
+def _settle(order: BacktestOrder, folder: Path, offers: list[Offer], names: list[str]) -> pa.Table:
     table = pa.Table.from_pylist([offer.model_dump() for offer in offers])
     with open_in_memory() as database:
         with database.given(backtest_offers=table):
             database.run("backtest/load_offers", outcomes=outcomes_file(folder))
         settling = order.terms.settling
         database.run("settlement/lines", fleet=order.fleet, **settling, use_real_awards=False)
-        return database.table("backtest/hours", **settling, strategies=order.strategies)
+        return database.table("backtest/hours", **settling, strategies=names)
 
 
-def _hours_csv(settled: pa.Table, order: BacktestOrder) -> bytes:
+def _labelled(settled: pa.Table, order: BacktestOrder) -> pa.Table:
     labels = {
         "is_generated": order.is_generated,
         "estimates": " ".join(ESTIMATES) if order.terms.is_nyiso else "",
     }
-    rows = (
-        row | labels | {"hour_start": market_time.iso(row["hour_start"])}
-        for row in settled.to_pylist()
-    )
-    return csv_bytes(_HOUR_COLUMNS, ([row[name] for name in _HOUR_COLUMNS] for row in rows))
+    for name, label in labels.items():
+        settled = settled.append_column(name, pa.repeat(label, len(settled)))
+    return settled.select(_HOUR_COLUMNS)
 
 
-def _warnings(order: BacktestOrder, hours: pd.DataFrame) -> list[str]:
+def _hours_csv(hours: pa.Table) -> bytes:
+    rows = (row | {"hour_start": market_time.iso(row["hour_start"])} for row in hours.to_pylist())
+    return csv_bytes(hours.column_names, (list(row.values()) for row in rows))
+
+
+def _warnings(order: BacktestOrder, hours: pd.DataFrame, names: list[str]) -> list[str]:
     warnings = list(order.market.warnings)
     if stale_days := sorted(set(hours["day"][hours["reason"] == "stale_data"])):
         warnings.append(
             f"Every bid for {market_time.describe_days(stale_days)} is zero, because the data "
             "known at its cutoff was too old. Those days are scored."
         )
-    for name in order.strategies:
+    for name in names:
         own = hours[hours["strategy"] == name]
         if own["net"].sum() < 0:
             warnings.append(f"Strategy {name} lost money after the drivers' payout.")
