@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
+from evfc.days import parse_day as parse_day
 from evfc.errors import EvfcError, UsageError
 
 if TYPE_CHECKING:
@@ -20,17 +21,6 @@ if TYPE_CHECKING:
     from evfc.publish.document import Document
 
 DocumentT = TypeVar("DocumentT", bound="Document")
-
-
-def parse_day(text: str) -> date:
-    try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        raise UsageError(f"{text!r} is not a day.", "Write it as YYYY-MM-DD.") from None
-    if not 1999 <= day.year <= 2200:
-        raise UsageError(f"{text} is outside the life of NYISO's markets.", "Check the year.")
-    return day
-
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Fleet = Annotated[

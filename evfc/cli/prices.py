@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from evfc.cli.common import AsJson, FirstDay, LastDay, emit, open_home, say
-from evfc.errors import EvfcError
 
 app = typer.Typer(no_args_is_help=True, help="Fetch or load NYISO's regulation prices.")
 
@@ -14,26 +13,11 @@ app = typer.Typer(no_args_is_help=True, help="Fetch or load NYISO's regulation p
 @app.command()
 def fetch(context: typer.Context, first: FirstDay, last: LastDay, as_json: AsJson = False) -> None:
     """Download day-ahead and real-time prices."""
-    from evfc.jobs.prices import describe, fetch_prices
+    from evfc.jobs.prices import fetch_prices, require_fetched
 
     report = fetch_prices(open_home(context), first, last)
     emit(report, as_json, lambda report: say(report.summary))
-    if report.unreadable:
-        raise EvfcError(
-            f"NYISO's files were refused or unreadable for {describe(report.unreadable)}. "
-            "The other days are stored.",
-            "Try again later, or export those days from OASIS and use `evfc prices load`.",
-        )
-    if report.missing:
-        raise EvfcError(
-            f"Prices are missing from NYISO's server: {describe(report.missing)}.",
-            "Check nyiso.base_url, or export those days from OASIS and use `evfc prices load`.",
-        )
-    if not report.days:
-        raise EvfcError(
-            f"Prices are not published yet: {describe(report.not_published)}.",
-            "Day-ahead prices come late in the morning of the day before; try again then.",
-        )
+    require_fetched(report)
 
 
 @app.command()

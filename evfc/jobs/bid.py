@@ -46,12 +46,7 @@ def make_bids(
 ) -> dict[str, Bid | Exception]:
     """Each fleet's bid, or what stopped it."""
     started = home.now()
-    open_day = market_time.next_open_day(started)
-    day = day or open_day
-    if day > open_day + 7 * market_time.DAY:
-        raise UsageError(
-            f"{day} is more than a week past the next open day, {open_day}.", "Check the day."
-        )
+    day = day_to_bid(day, started)
     warehouse = Warehouse(home)
 
     def read(lookback: Lookback, fleet: str) -> Reading:
@@ -62,6 +57,15 @@ def make_bids(
         made = finish_bids(home, warehouse, read_each(warehouse, batch, read), as_replay)
         bids.update(zip(batch, made, strict=True))
     return bids
+
+
+def day_to_bid(day: date | None, now: datetime) -> date:
+    open_day = market_time.next_open_day(now)
+    if day and day > open_day + 7 * market_time.DAY:
+        raise UsageError(
+            f"{day} is more than a week past the next open day, {open_day}.", "Check the day."
+        )
+    return day or open_day
 
 
 def read_for_bid(home: Home, lookback: Lookback, fleet: str, day: date, now: datetime) -> Reading:
@@ -80,7 +84,7 @@ def finish_bids(
     home: Home, warehouse: Warehouse, readings: Sequence[Reading | Exception], as_replay: bool
 ) -> list[Bid | Exception]:
     """Solves with the warehouse free, then stores and publishes them together."""
-    drafts = [attempt(_draft, reading) for reading in readings]
+    drafts = [attempt(draft_bid, reading) for reading in readings]
     if all(isinstance(draft, Exception) for draft in drafts):
         return [draft for draft in drafts if isinstance(draft, Exception)]
     with warehouse.locked():
@@ -97,7 +101,7 @@ def finish_bids(
     return bids
 
 
-def _draft(outcome: Reading | Exception) -> tuple[Row, pa.Table]:
+def draft_bid(outcome: Reading | Exception) -> tuple[Row, pa.Table]:
     reading = result(outcome)
     plan = planning.plan_day(reading.evidence, reading.terms)
     plan = replace(plan, warnings=(*reading.rating.warnings, *plan.warnings))

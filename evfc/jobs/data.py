@@ -7,6 +7,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
+
 from evfc.errors import UsageError
 from evfc.home import Home
 from evfc.publish.document import Document
@@ -23,7 +25,8 @@ class Exported(Document):
     tables: list[str]
 
 
-def run_query(home: Home, query: str) -> QueryResult:
+def query_table(home: Home, query: str) -> pa.Table:
+    """A repeated column name gets an underscore."""
     with Warehouse(home).read() as database:
         table = database.ask(query)
     columns: list[str] = []
@@ -31,11 +34,16 @@ def run_query(home: Home, query: str) -> QueryResult:
         while name in columns:
             name += "_"
         columns.append(name)
+    return table.rename_columns(columns)
+
+
+def run_query(home: Home, query: str) -> QueryResult:
+    table = query_table(home, query)
     try:
-        rows = table.rename_columns(columns).to_pylist()
+        rows = table.to_pylist()
     except (OverflowError, ValueError) as error:
         raise UsageError(f"A value cannot be shown: {error}.", "Cast it to VARCHAR.") from None
-    return QueryResult(columns=columns, rows=_plain(rows))
+    return QueryResult(columns=table.column_names, rows=_plain(rows))
 
 
 def _plain(value: Any) -> Any:

@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from evfc.contract import risk, strategies
 from evfc.contract.plan import loss_warning
-from evfc.contract.problem import Scenarios, outlook
+from evfc.contract.problem import Scenarios, Terms, outlook
 from evfc.files import read_input
 from evfc.home import Home
 from evfc.jobs.planning import terms_of
@@ -34,15 +36,20 @@ class Solved(Document):
 
 def solve_file(home: Home, fleet: str, path: Path) -> Solved:
     wide = read_scenario_file(path.name, read_input(path, max_bytes=MAX_FILE_BYTES))
+    return solve_scenarios(wide, terms_of(home.settings, fleet))
+
+
+def solve_scenarios(wide: pd.DataFrame, terms: Terms) -> Solved:
+    """`wide` is as `read_scenario_file` gives it. With no weights, all scenarios count alike."""
+    weight = wide["weight"].to_numpy()[:, 0] if "weight" in wide else None
     products: list[tuple[int, Direction]] = list(wide["da_price"].columns)
     scenarios = Scenarios(
         da_price=wide["da_price"].to_numpy(),
         rt_price=wide["rt_price"].to_numpy(),
         capacity_mw=wide["capacity_mw"].to_numpy(),
-        weight=risk.equal_weights(len(wide)),
+        weight=risk.equal_weights(len(wide)) if weight is None else weight / weight.sum(),
         directions=tuple(direction for _, direction in products),
     )
-    terms = terms_of(home.settings, fleet)
     proposal = strategies.paper(scenarios, terms)
     expected = outlook(scenarios, terms, proposal.bid_mw, proposal.offer_price)
     warnings = [*proposal.warnings, *loss_warning(expected, terms)]

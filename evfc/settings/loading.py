@@ -26,13 +26,16 @@ class _Environment(BaseSettings, Settings):  # type: ignore[misc]
 def load_settings(path: Path) -> Settings:
     values = _read_toml(path)
     _override(values, _read_environment())
+    return validated(
+        values, f"Correct it in {path} or in the {_PREFIX} variable that overrides it."
+    )
+
+
+def validated(values: dict[str, Any], next_step: str) -> Settings:
     try:
         return Settings.model_validate(values)
     except ValidationError as error:
-        raise SettingsError(
-            " ".join(_explain(detail) for detail in error.errors()),
-            f"Correct it in {path} or in the {_PREFIX} variable that overrides it.",
-        ) from None
+        raise SettingsError(" ".join(map(_explain, error.errors())), next_step) from None
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

@@ -21,9 +21,14 @@ class _Row(BaseModel):
     capacity_mw: _Amount = Field(ge=0)
 
 
-def read_scenario_file(name: str, content: bytes) -> pd.DataFrame:
+class _WeightedRow(_Row):
+    weight: _Amount = Field(gt=0)
+
+
+def read_scenario_file(name: str, content: bytes, *, is_weighted: bool = False) -> pd.DataFrame:
     """A row for each scenario; columns by quantity, hour and direction."""
-    records = {line: vars(row) for line, row in read_records(name, content, _Row)}
+    layout = _WeightedRow if is_weighted else _Row
+    records = {line: vars(row) for line, row in read_records(name, content, layout)}
     if not records:
         raise InputError(f"{name} has no scenarios.", "Add a row for each scenario and hour.")
     rows = pd.DataFrame(list(records.values()), index=list(records))
@@ -40,5 +45,10 @@ def read_scenario_file(name: str, content: bytes) -> pd.DataFrame:
         raise InputError(
             f"In {name}, scenario {short[0]} lacks hours that others have.",
             "Give every scenario the same hours and directions.",
+        )
+    if is_weighted and len(uneven := wide.index[wide["weight"].nunique(axis=1) > 1]):
+        raise InputError(
+            f"In {name}, scenario {uneven[0]} has several weights.",
+            "Give all the rows of a scenario the same weight.",
         )
     return wide

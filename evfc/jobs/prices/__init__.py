@@ -13,7 +13,7 @@ from pathlib import Path
 from evfc import market_time
 from evfc.files import read_input
 from evfc.home import Home
-from evfc.jobs.prices.report import MarketDay, PriceReport, describe
+from evfc.jobs.prices.report import MarketDay, PriceReport, describe, require_fetched
 from evfc.jobs.prices.store import Way, store_files
 from evfc.market_time import check_range
 from evfc.sources.generated import Demo
@@ -29,6 +29,7 @@ __all__ = [
     "fetch_days",
     "fetch_prices",
     "load_prices",
+    "require_fetched",
 ]
 
 _FAULTS_NAMED = 5

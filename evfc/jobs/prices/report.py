@@ -6,6 +6,7 @@ from datetime import date
 from pydantic import Field
 
 from evfc import market_time
+from evfc.errors import EvfcError
 from evfc.publish.document import Document
 from evfc.sources.nyiso import Market
 
@@ -51,3 +52,23 @@ def describe(entries: Sequence[MarketDay]) -> str:
         for market, days in by_market.items()
         if days
     )
+
+
+def require_fetched(report: PriceReport) -> None:
+    """For a user who asked for those very days."""
+    if report.unreadable:
+        raise EvfcError(
+            f"NYISO's files were refused or unreadable for {describe(report.unreadable)}. "
+            "The other days are stored.",
+            "Try again later, or export those days from OASIS and use `evfc prices load`.",
+        )
+    if report.missing:
+        raise EvfcError(
+            f"Prices are missing from NYISO's server: {describe(report.missing)}.",
+            "Check nyiso.base_url, or export those days from OASIS and use `evfc prices load`.",
+        )
+    if not report.days:
+        raise EvfcError(
+            f"Prices are not published yet: {describe(report.not_published)}.",
+            "Day-ahead prices come late in the morning of the day before; try again then.",
+        )
