@@ -10,8 +10,7 @@ RUN pip install --no-cache-dir --constraint constraints.txt '.[production]'
 
 # A new volume takes its owner from the folder that it covers.
 RUN useradd --uid 50000 --create-home evfc \
-    && mkdir -p /opt/airflow/logs /var/lib/evfc/home /var/lib/evfc/snapshots \
-    && cp -r dags plugins /opt/airflow/ \
+    && mkdir -p /opt/airflow/dags /opt/airflow/logs /var/lib/evfc/home /var/lib/evfc/snapshots \
     && chown -R evfc /opt/airflow /var/lib/evfc
 
 USER 50000

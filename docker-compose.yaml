@@ -8,6 +8,9 @@ x-environment: &environment
   AIRFLOW__CORE__AUTH_MANAGER: airflow.providers.fab.auth_manager.fab_auth_manager.FabAuthManager
   AIRFLOW__CORE__FERNET_KEY: ${AIRFLOW_FERNET_KEY:?set it in .env}
   AIRFLOW__CORE__EXECUTION_API_SERVER_URL: http://api-server:8080${AIRFLOW_PATH_PREFIX:-}/execution/
+  AIRFLOW__DAG_PROCESSOR__DAG_BUNDLE_CONFIG_LIST: >-
+    [{"name": "dags-folder", "classpath": "airflow.dag_processing.bundles.local.LocalDagBundle", "kwargs": {}},
+    {"name": "evfc", "classpath": "evfc.airflow.bundle.EvfcDagBundle", "kwargs": {}}]
   AIRFLOW__API__BASE_URL: ${AIRFLOW_BASE_URL:-/}
   AIRFLOW__API__SECRET_KEY: ${AIRFLOW_API_SECRET_KEY:?set it in .env}
   AIRFLOW__API_AUTH__JWT_SECRET: ${AIRFLOW_JWT_SECRET:?set it in .env}

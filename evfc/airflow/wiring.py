@@ -1,12 +1,16 @@
 """Assets, trigger forms, defaults and wiring that the DAGs share."""
 
+import logging
 import os
+import sys
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any
 
 import pendulum
 from airflow.sdk import Asset, Param, TriggerRule
 
+from evfc.airflow.dags import is_outranked_copy
 from evfc.airflow.operators import Piece, Step, announce_failure
 
 ZONE = "America/New_York"
@@ -32,7 +36,15 @@ _BATCH_NAME = (
 
 
 def dag_options(*tags: str) -> dict[str, Any]:
+    # Copies of the released DAG files call this too, which is the only say that we have in them.
+    caller = Path(sys._getframe(1).f_globals.get("__file__", ""))
+    is_outranked = is_outranked_copy(caller)
+    if is_outranked:
+        logging.getLogger(__name__).warning(
+            "%s is ignored, since the installed evfc supplies its DAG. Delete it.", caller
+        )
     return {
+        "auto_register": not is_outranked,
         "start_date": _START,
         # Each job catches up by itself, so after an outage one run is enough.
         "catchup": False,

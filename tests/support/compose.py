@@ -70,8 +70,6 @@ class Stack:
             # As in containers, each has its own AIRFLOW_HOME but shares the logs.
             "AIRFLOW_HOME": str(self.folder / f"{service}{replica}"),
             "AIRFLOW__LOGGING__BASE_LOG_FOLDER": str(self.folder / "logs"),
-            "AIRFLOW__CORE__DAGS_FOLDER": str(PROJECT / "dags"),
-            "AIRFLOW__CORE__PLUGINS_FOLDER": str(PROJECT / "plugins"),
             "AIRFLOW__API__HOST": "127.0.0.1",
             "C_FORCE_ROOT": "1",
             **own,

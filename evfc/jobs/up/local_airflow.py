@@ -8,6 +8,7 @@ import sqlite3
 import sys
 from contextlib import closing
 from dataclasses import dataclass
+from importlib.metadata import entry_points
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -21,6 +22,8 @@ COMPONENTS = {
     "scheduler": ("evfc.jobs.up.after_api", "scheduler", "--skip-serve-logs"),
     "dag-processor": ("airflow", "dag-processor"),
 }
+# The name is that of Airflow's default bundle, which the runs of earlier releases refer to.
+_BUNDLE = {"name": "dags-folder", "classpath": "evfc.airflow.bundle.EvfcDagBundle", "kwargs": {}}
 # When a component dies, its workers are killed with it and so cannot linger beside its successor.
 _WITHOUT_ORPHANS = 'trap : TERM; "$@"; kill -KILL 0'
 
@@ -58,6 +61,12 @@ class LocalAirflow:
     @property
     def passwords_file(self) -> Path:
         return self.folder / "passwords.json"
+
+    @property
+    def plugins_folder(self) -> Path:
+        """A clone that was updated but not installed again may still lack the entry point."""
+        is_registered = bool(entry_points(group="airflow.plugins", name="evfc"))
+        return self.folder / "plugins" if is_registered else bundled("plugins")
 
     def log_of(self, component: str) -> Path:
         return self.folder / f"{component}.log"
@@ -99,7 +108,8 @@ class LocalAirflow:
             "CORE__EXECUTOR": "LocalExecutor",
             "CORE__LOAD_EXAMPLES": "False",
             "CORE__DAGS_FOLDER": str(bundled("dags")),
-            "CORE__PLUGINS_FOLDER": str(bundled("plugins")),
+            "DAG_PROCESSOR__DAG_BUNDLE_CONFIG_LIST": json.dumps([_BUNDLE]),
+            "CORE__PLUGINS_FOLDER": str(self.plugins_folder),
             "CORE__AUTH_MANAGER": "airflow.api_fastapi.auth.managers.simple."
             "simple_auth_manager.SimpleAuthManager",
             "CORE__SIMPLE_AUTH_MANAGER_ALL_ADMINS": "False",
