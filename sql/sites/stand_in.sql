@@ -1,5 +1,5 @@
 -- For a home without a list: temporary tables that hide the empty ones, so that places.sql and
--- routes.sql can give each fleet the sites that its exports name.
+-- routes/ can give each fleet the sites that its exports name.
 -- makes: kept_capacity, session_places, site_routes
 CREATE OR REPLACE TEMP TABLE session_places AS
 SELECT * FROM session_places;
