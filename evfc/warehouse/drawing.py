@@ -21,10 +21,13 @@ _CHARTS = {
     "Removing and restoring a load": ("rebuild",),
     "Coverage": ("coverage",),
     "Capacity and sites": ("capacity", "sites"),
+    "Figures and statements of sites": ("sites/show", "sites/statement"),
     "Bids and offers": ("scenarios", "offers"),
     "Settlement and backtests": ("settlement", "backtest", "reports"),
     "Dashboard": ("dashboard",),
 }
+# Their chains are too long to read across a page.
+_DOWNWARD = ("Loading sessions", "Coverage", "Bids and offers")
 
 _NEEDS, _CHANGES, _OPTIONAL, _MAKES = "-->", "==>", "-.->", "---"
 
@@ -41,14 +44,14 @@ def redrawn(page: str, declared: Declarations) -> str:
     titles = {folder: title for title, folders in _CHARTS.items() for folder in folders}
     charts: dict[str, list[str]] = {title: [] for title in _CHARTS}
     for script in passed:
-        folder = script.partition("/")[0]
-        charts.setdefault(titles.get(folder, folder), []).append(script)
-    sections = (
-        "\n".join(["", f"### {title}", "", "```mermaid", *_chart(scripts, passed), "```", ""])
-        for title, scripts in charts.items()
-        if scripts
-    )
-    return kept + mark + "".join(sections)
+        folder, top = script.rpartition("/")[0], script.partition("/")[0]
+        charts.setdefault(titles.get(folder) or titles.get(top, top), []).append(script)
+    lines = []
+    for title, scripts in charts.items():
+        if scripts:
+            kind = f"flowchart {'TB' if title in _DOWNWARD else 'LR'}"
+            lines += ["", f"### {title}", "", "```mermaid", kind, *_chart(scripts, passed), "```"]
+    return kept + mark + "".join(f"{line}\n" for line in lines)
 
 
 def _passed_on(declared: Declarations) -> Declarations:
@@ -86,7 +89,6 @@ def _chart(scripts: list[str], passed: Declarations) -> list[str]:
                 elif here:
                     links[here[0], box] = arrow
     return [
-        "flowchart LR",
         *(f"  {node}{shape}" for node, shape in shapes.items()),
         *(
             f"  {start} {arrow} {end}"
