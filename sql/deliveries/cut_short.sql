@@ -1,6 +1,6 @@
 -- One row for each revision of a bid or of offers that was stored but never marked as published,
 -- unless a later one has been, oldest first. $fleet is NULL for all fleets.
-WITH revisions AS (
+WITH revisions AS NOT MATERIALIZED (
     SELECT
         'DAM' AS market,
         bid_id AS revision_id,
