@@ -15,10 +15,13 @@ import evfc
 
 
 def cautious(scenarios: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-    """Sells what the fleet has on four days in five, for no less than real time usually pays."""
+    """Sells what the fleet has in four scenarios of five, at real time's usual price or more."""
     by_hour = scenarios.groupby("hour")
     return by_hour["capacity_mw"].quantile(0.2), by_hour["rt_price"].median()
 
+
+if len(sys.argv) != 2:
+    sys.exit(__doc__)
 
 with tempfile.TemporaryDirectory() as folder:
     # Without the market's step and minimum, a fleet that is too small to bid alone shows its worth.
