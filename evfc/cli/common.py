@@ -24,7 +24,8 @@ DocumentT = TypeVar("DocumentT", bound="Document")
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Fleet = Annotated[
-    str | None, typer.Option("--fleet", metavar="NAME", help="Needed when there are several.")
+    str | None,
+    typer.Option("--fleet", metavar="NAME", help="Needed with several, if none is the default."),
 ]
 AllFleets = Annotated[bool, typer.Option("--all-fleets", help="Every fleet, in one process.")]
 Day = Annotated[date, typer.Argument(parser=parse_day, metavar="DAY", help="YYYY-MM-DD.")]

@@ -56,9 +56,10 @@ def _refuse(request: Request, error: Exception) -> Response:
 def _begin(request: Request) -> Visit:
     home: Home = request.app.state.open_home()
     fleets = list(home.settings.fleets)
-    fleet = request.query_params.get("fleet") or fleets[0]
+    usual = home.settings.default_fleet or fleets[0]
+    fleet = request.query_params.get("fleet") or usual
     # Set before any refusal, so that its page still has the tabs and the fleet selector.
-    visit = Visit(home, fleet if fleet in fleets else fleets[0], home.now(), request.query_params)
+    visit = Visit(home, fleet if fleet in fleets else usual, home.now(), request.query_params)
     request.state.visit = visit
     if fleet not in fleets:
         raise not_found(f"There is no fleet {fleet[:70]!r}. {_suggestion(fleet[:70], fleets)}")

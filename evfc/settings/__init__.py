@@ -52,12 +52,19 @@ class Settings(Section):
         for name, fleet in fleets.items():
             if fleet.ptid and by_ptid.setdefault(fleet.ptid, name) != name:
                 raise ValueError(f"{by_ptid[fleet.ptid]} and {name} have the same ptid")
+        if len(defaults := [name for name, fleet in fleets.items() if fleet.default]) > 1:
+            raise ValueError(f"only one of {', '.join(defaults)} may have default = true")
         return fleets
 
+    @property
+    def default_fleet(self) -> str | None:
+        """The only fleet, or the one that says so."""
+        is_alone = len(self.fleets) == 1
+        return next((name for name, one in self.fleets.items() if is_alone or one.default), None)
+
     def choose_fleet(self, name: str | None) -> str:
-        """The named fleet, or the only one."""
-        if name is None and len(self.fleets) == 1:
-            return next(iter(self.fleets))
+        """The named fleet, or the default one."""
+        name = self.default_fleet if name is None else name
         if name is not None and name in self.fleets:
             return name
         cause = "There are several fleets." if name is None else f"There is no fleet {name!r}."

@@ -10,6 +10,8 @@ from evfc.settings.exports import ExportSettings
 class FleetSettings(ExportSettings):
     """One table for each aggregation. Each has its own bids and books."""
 
+    default: bool = False
+    """With several fleets, a command or a page that names none means this one."""
     charger_kw: float = Field(7.2, gt=0, le=5000)
     """Charging power, where an export gives no rating."""
     discharge_kw: float = Field(0.0, ge=0, le=5000)

@@ -3,7 +3,7 @@ import tomllib
 
 import pytest
 
-from evfc.errors import UsageError
+from evfc.errors import SettingsError, UsageError
 from evfc.home import Home
 from evfc.jobs.setup import init_home
 from evfc.settings import Settings
@@ -85,6 +85,13 @@ def test_init_writes_the_defaults_and_never_overwrites(tmp_path):
     settings(tmp_path, "[strategy]\nbeta = 0.5")
     assert not init_home(tmp_path).is_new
     assert Home.open(tmp_path).settings.strategy.beta == 0.5
+
+
+def test_the_default_fleet_stands_in_for_a_name_and_there_is_only_one(tmp_path):
+    chosen = settings(tmp_path, "[fleets.a]\n[fleets.b]\ndefault = true")
+    assert [chosen.choose_fleet(name) for name in (None, "a")] == ["b", "a"]
+    with pytest.raises(SettingsError, match="only one of a, b"):
+        settings(tmp_path, "[fleets.a]\ndefault = true\n[fleets.b]\ndefault = true")
 
 
 def test_every_line_of_the_template_is_valid_once_uncommented():
