@@ -33,7 +33,7 @@ def reconcile_day(home: Home, fleet: str, day: date) -> Settlement:
 def reconcile_due(home: Home, fleet: str) -> Settlements:
     """Every past day that is not final, or whose inputs have been corrected since."""
     warehouse = Warehouse(home)
-    scope = {"fleet": fleet, "today": market_time.day_of(home.now())}
+    scope = {"fleet": fleet, "first_day": date.min, "today": market_time.day_of(home.now())}
     with warehouse.read() as database:
         is_cut_short = bool(left_to_publish(home, database, fleet))
         due = database.rows("settlement/due", **scope)

@@ -1,14 +1,15 @@
 """A day's reconciliation as it is published: one JSON file and one CSV file."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import Field, Json, computed_field
 
 from evfc.files import write_atomically
+from evfc.market_time import last_mature_day
 from evfc.publish.bid import BidKind, MarketHour, hourly_csv
 from evfc.publish.document import GENERATED_NOTICE, Document, Instant, Money, dollars
 from evfc.settings.market import SPLIT_WARNING, SettlementName
@@ -99,6 +100,13 @@ class Settlement(Totals):
     # Hours whose last real-time offer the market is not known to have taken.
     unaccepted_offers: int = 0
     bid_settings: Json[dict[str, Any]] | None = Field(None, exclude=True)
+    # Known to come in due course, and so not warned of.
+    expected: tuple[str, ...] = Field((), exclude=True)
+
+    def without_usual_wait(self, now: datetime) -> Self:
+        """Every recent day waits for its cars to unplug, which is no cause for a warning."""
+        is_recent = self.day > last_mature_day(now)
+        return self.model_copy(update={"expected": ("sessions",)}) if is_recent else self
 
     def _setting(self, section: str, key: str) -> Any:
         return (self.bid_settings or {}).get(section, {}).get(key)
@@ -113,8 +121,8 @@ class Settlement(Totals):
     @property
     def warnings(self) -> list[str]:
         warnings = []
-        if self.waiting_for:
-            warnings.append(f"Provisional: waiting for complete {' and '.join(self.waiting_for)}.")
+        if overdue := [what for what in self.waiting_for if what not in self.expected]:
+            warnings.append(f"Provisional: waiting for complete {' and '.join(overdue)}.")
         if self.has_few_sessions:
             warnings.append(
                 f"{self.day} has far fewer sessions than usual. If its export is incomplete, load "

@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-from pydantic import computed_field
+from pydantic import Field, computed_field
 
 from evfc.files import csv_bytes, write_atomically
 from evfc.market_time import describe_days
@@ -34,6 +34,8 @@ class StatementDay(Document):
     status: Status
     waiting_for: list[str]
     payout: Money
+    # It waits only for its cars to unplug, as every recent day does.
+    is_usual_wait: bool = Field(False, exclude=True)
 
 
 class Statement(Document):
@@ -81,7 +83,7 @@ class Statement(Document):
                 f"The {other} days {days} are left out, with {dollars(_total(self.other_days))}. "
                 f"`--kind {other}` shows them."
             )
-        if self.provisional_days:
+        if any(day.status != "final" and not day.is_usual_wait for day in self.days):
             awaited = dict.fromkeys(what for day in self.days for what in day.waiting_for)
             warnings.append(
                 f"{dollars(self.provisional_payout)} for {describe_days(self.provisional_days)} is "

@@ -52,7 +52,7 @@ def build(visit: Visit, day: date | None) -> Page:
         "warnings": _warnings(
             bid,
             offers,
-            _without_usual_wait(visit, settlement),
+            settlement and settlement.without_usual_wait(visit.now),
             is_split=is_split,
             is_nyiso=is_nyiso,
         ),
@@ -109,14 +109,6 @@ def _outcome(
         settlement = read_settlement(database, settlements[0]["settlement_id"])
         return settlement, as_shown(map(dict, settlement.hours)), settlements
     return None, hours_so_far(visit, database, day, booked), settlements
-
-
-def _without_usual_wait(visit: Visit, settlement: Settlement | None) -> Settlement | None:
-    """Every recent day waits for its sessions, which is no cause for a warning."""
-    if not settlement or settlement.day <= market_time.last_mature_day(visit.now):
-        return settlement
-    awaited = [what for what in settlement.waiting_for if what != "sessions"]
-    return settlement.model_copy(update={"waiting_for": awaited})
 
 
 def _warnings(

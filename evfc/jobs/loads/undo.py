@@ -138,7 +138,8 @@ def _settle_again(home: Home, change_id: int) -> tuple[list[SettledDays], list[s
     with Warehouse(home).read() as database:
         due = {
             row["fleet"]: set(row["days"]).intersection(
-                day["day"] for day in database.rows("settlement/due", **row, today=today)
+                day["day"]
+                for day in database.rows("settlement/due", **row, first_day=date.min, today=today)
             )
             for row in database.rows("loads/settled_days", change_id=change_id)
             if row["fleet"] in home.settings.fleets

@@ -13,7 +13,7 @@ from evfc.home import Home
 from evfc.jobs.sites.capacity import Chargers
 from evfc.jobs.sites.hours import each_site_hours, span_of, with_routes
 from evfc.jobs.sites.listing import some
-from evfc.market_time import DAY, day_of
+from evfc.market_time import DAY, day_of, last_mature_day
 from evfc.publish.revision import BidKind
 from evfc.publish.sites import NO_SITE
 from evfc.publish.statement import NO_CLAIM, SitePayout, Statement, StatementDay
@@ -50,13 +50,17 @@ def read_statement(
         "sites/statement/books", fleets=list(fleets), first_day=first, last_day=last
     )
     kind = kind or ("replay" if {row["kind"] for row in books} == {"replay"} else "live")
+    until = min(day_of(home.now()), last + DAY)
     due = {
         (fleet, row["day"])
         for fleet in fleets
-        for row in database.rows("settlement/due", fleet=fleet, today=day_of(home.now()))
-        if first <= row["day"] <= last
+        for row in database.rows("settlement/due", fleet=fleet, first_day=first, today=until)
     }
-    days = {row["settlement_id"]: _day(row, (row["fleet"], row["day"]) in due) for row in books}
+    last_mature = last_mature_day(home.now())
+    days = {
+        row["settlement_id"]: _day(row, (row["fleet"], row["day"]) in due, last_mature)
+        for row in books
+    }
     own = [row for row in books if row["kind"] == kind]
     if own:
         _value_sites(home, database, own)
@@ -87,7 +91,7 @@ def _days_of(month: str) -> tuple[date, date]:
     return first, (first + 31 * DAY).replace(day=1) - DAY
 
 
-def _day(row: Row, is_due: bool) -> StatementDay:
+def _day(row: Row, is_due: bool, last_mature: date) -> StatementDay:
     """A final day whose sessions, prices or list have changed since is not final any more."""
     awaited = [f"complete {what}" for what in row["waiting_for"]]
     awaited = awaited or ["`evfc reconcile`"] * is_due
@@ -97,6 +101,7 @@ def _day(row: Row, is_due: bool) -> StatementDay:
         status="provisional" if awaited else row["status"],
         waiting_for=awaited,
         payout=row["payout"],
+        is_usual_wait=row["waiting_for"] == ["sessions"] and row["day"] > last_mature,
     )
 
 
