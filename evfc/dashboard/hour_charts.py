@@ -1,8 +1,10 @@
 """Charts of one delivery day by hour. A split product gets one for each direction."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime
+from dataclasses import replace
+from datetime import date, datetime
 
+from evfc import market_time
 from evfc.dashboard import words
 from evfc.dashboard.figures import (
     MW,
@@ -32,6 +34,7 @@ _BAND = _EDGE | {
     "name": "Capacity, 10 to 90 %",
     "hovertemplate": "Capacity, 90 % quantile: %{y:,.3f}<extra></extra>",
 }
+_FLEET_COLOURS = ("blue", "green", "orange", "purple")
 _BID_MARK = marks("ink", "line-ew-open", 9)
 
 
@@ -166,8 +169,8 @@ def offer_chart(hours: Mapping[datetime, Row | None]) -> Chart:
         ]
 
     series = [
-        Series("Offer, live", column("offer_mw", "live"), bars("blue")),
-        Series("Offer, history", column("offer_mw", "history"), bars("soft-blue")),
+        Series("Offer, by the live feed", column("offer_mw", "live"), bars("blue")),
+        Series("Offer, by history", column("offer_mw", "history"), bars("soft-blue")),
         Series("Award", column("award_mw"), line("ink", shape="hvh")),
         Series("Forecast capacity", column("expected_mw"), line("green", "dot", "", "hvh")),
     ]
@@ -177,3 +180,20 @@ def offer_chart(hours: Mapping[datetime, Row | None]) -> Chart:
     return shaded(
         chart("Offers and forecast capacity", note, axis, MW, series), "Frozen", is_frozen
     )
+
+
+def stacked_bids_chart(day: date, hourly_mw: Mapping[str, list[float]]) -> Chart:
+    """The largest fleets by name, and the rest as one."""
+    names = sorted(hourly_mw, key=lambda name: (-sum(hourly_mw[name]), name))
+    series = [
+        Series(name, hourly_mw[name], bars(colour))
+        for name, colour in zip(names, _FLEET_COLOURS, strict=False)
+    ]
+    if rest := [hourly_mw[name] for name in names[len(series) :]]:
+        sums = [round(sum(hour), 9) for hour in zip(*rest, strict=True)]
+        series.append(Series(words.count(len(rest), "other fleet"), sums, bars("muted")))
+    axis = hour_axis(list(map(words.clock_hour, market_time.hours_of(day))))
+    title = f"Bids for {words.short_day(day)}, by fleet"
+    drawn = chart(title, "In MW, stacked. Only live bids count.", axis, MW, series)
+    layout = drawn.figure["layout"] | {"barmode": "stack"}
+    return replace(drawn, figure=drawn.figure | {"layout": layout})

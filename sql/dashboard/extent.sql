@@ -24,6 +24,10 @@ SELECT
             WHERE offers.fleet = $fleet AND offers.published_at IS NOT NULL AND offers.kind = 'live'
         )
     ) AS last_sold_day,
+    (
+        SELECT min(bids.day) FROM bids
+        WHERE bids.fleet = $fleet AND bids.published_at IS NOT NULL AND bids.kind = 'live'
+    ) AS first_live_day,
     (SELECT loaded.first_day FROM loaded) AS first_loaded_day,
     (SELECT loaded.last_day FROM loaded) AS last_loaded_day
 FROM settlements

@@ -1,8 +1,9 @@
--- One row for each of $fleets: its last live bid up to $open_day, its live offer for the hour from
--- $hour_start, and how $yesterday was settled. NULL where it has none.
+-- One row for each of $fleets: its first and last live bid up to $open_day, its live offer for the
+-- hour from $hour_start, and how $yesterday was settled. NULL where it has none.
 WITH bid AS (
     SELECT
         fleet,
+        min(day) FILTER (WHERE kind = 'live') AS first_bid_day,
         max(day) FILTER (WHERE kind = 'live') AS last_bid_day,
         bool_or(day = $yesterday) AS is_yesterday_bid
     FROM bids
@@ -39,6 +40,7 @@ lines AS (
 
 SELECT
     fleets.fleet,
+    bid.first_bid_day,
     bid.last_bid_day,
     offered.offer_mw,
     settled.kind,

@@ -40,7 +40,7 @@ def test_the_upload_files_have_every_open_hour_and_never_a_login(offering, monke
     assert "5 hours have closed, and are left out" in today[f"ham-{TODAY}"].text
 
     for label, market, count in (("Day-ahead upload", "DAM", 24), ("Real-time upload", "HAM", 19)):
-        answer = get(offering, today.link(label))
+        answer = get(offering, today.link(f"{label} file"))
         assert answer.text.splitlines()[1:3] == ["USERID=&", "PASSWORD=&"]
         assert [(len(row), row[3]) for row in rows_of(answer.text)] == [(66, market)] * count
         assert f"{market}-r1.txt" in answer.headers["Content-Disposition"]

@@ -1,5 +1,8 @@
+from datetime import date
+
 import pytest
 
+from evfc.dashboard.hour_charts import stacked_bids_chart
 from evfc.jobs import alerts
 from evfc.jobs.status import check_status
 from evfc.warehouse import Database
@@ -33,15 +36,30 @@ def test_each_fleet_has_its_row_the_worst_first_under_totals_that_add_up(offerin
     assert "No <b>solver</b> finished." in rows[1][1]
     assert [row[2:6] for row in rows] == [
         ["no live bid", "", "not out yet", ""],
-        ["no live bid", "", "published", "0.300"],
+        ["not live yet", "", "published", "0.300"],
         ["published", "0.100", "published", "0.100"],
-        ["no live bid", "", "published", "0.500"],
+        ["not live yet", "", "published", "0.500"],
     ]
     assert total[1:7] == ["2 problems", "1 bid", "0.100", "3 bids", "0.600", "0.100"]
     assert rows[2][6] == f"{books.offered(TODAY)[4]:.3f}"
     assert "3.200 MWh" in portfolio[f"bids-{OPEN_DAY}"].text
+    stacked = portfolio.traces("Bids for Thu 7 Nov, by fleet")
+    assert {name: (mw["00:00"], mw["23:00"]) for name, mw in stacked.items()} == {
+        "main": (0.1, 0.1),
+        "east": (0.5, 0.0),
+        "west": (0.0, 0.3),
+    }
     net = amount(page(home, f"/day/{YESTERDAY}")["lines"].rows[-1][15])
     assert amount(total[7]) == amount(rows[2][7]) == net
+
+
+def test_the_chart_adds_up_the_fleets_that_it_does_not_name():
+    bids = {f"fleet-{n}": [n / 10] * 25 for n in range(1, 7)}
+    traces = stacked_bids_chart(date(2019, 11, 3), bids).figure["data"]
+    assert {trace["name"]: trace["y"] for trace in traces} == {
+        **{f"fleet-{n}": [n / 10] * 25 for n in (6, 5, 4, 3)},
+        "2 other fleets": [0.3] * 25,
+    }
 
 
 def test_no_fleet_is_well_unless_a_fresh_check_covered_it(home):

@@ -6,6 +6,8 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from evfc import market_time
+from evfc.dashboard.figures import Chart
+from evfc.dashboard.hour_charts import stacked_bids_chart
 from evfc.dashboard.pages import findings
 from evfc.dashboard.pages.real_time import recent_performance
 from evfc.dashboard.visit import KINDS, Page, Visit, aside
@@ -45,7 +47,9 @@ def build(visit: Visit) -> Page:
     floor = visit.home.settings.strategy.performance_floor
     for row in fleets:
         name = row["fleet"]
-        row["bids"] = [_bid(visit, day, bids.get((name, day))) for day in days]
+        row["bids"] = [
+            _bid(visit, day, bids.get((name, day)), row["first_bid_day"]) for day in days
+        ]
         row["performance"] = recent = performance.get(name)
         row["is_under_floor"] = bool(recent and recent["performance"] < floor)
         row["problems"] = sorted(found.by_fleet[name], key=lambda one: one.kind not in _URGENT)
@@ -60,6 +64,7 @@ def build(visit: Visit) -> Page:
         "unchecked": sum(not row["is_checked"] for row in fleets),
         "flagged": sum(row["is_flagged"] for row in fleets),
         "days": [_day_total(day, [row["bids"][n] for row in fleets]) for n, day in enumerate(days)],
+        "chart": _chart(days, fleets),
         "this_hour": this_hour,
         "offer_mw": _total([row["offer_mw"] for row in fleets]),
         "yesterday": yesterday,
@@ -76,10 +81,11 @@ def build(visit: Visit) -> Page:
     }
 
 
-def _bid(visit: Visit, day: date, row: Row | None) -> Row:
+def _bid(visit: Visit, day: date, row: Row | None, first_bid_day: date | None) -> Row:
     hourly_mw = row["hourly_mw"] if row else []
+    is_before_start = first_bid_day is not None and day < first_bid_day
     return {
-        "state": _state(visit, day, row),
+        "state": _BidState("not live yet", "") if is_before_start else _state(visit, day, row),
         "hourly_mw": hourly_mw,
         "peak_mw": max(hourly_mw, default=None),
     }
@@ -129,6 +135,16 @@ def _day_total(day: date, bids: list[Row]) -> Row:
         "peak_mw": max(hourly, default=None),
         "total_mwh": sum(hourly),
     }
+
+
+def _chart(days: tuple[date, date], fleets: list[Row]) -> Chart | None:
+    """Of the later day that has bids. A split product has two for each hour, which do not add."""
+    for place, day in reversed(list(enumerate(days))):
+        bids = {row["fleet"]: row["bids"][place]["hourly_mw"] for row in fleets}
+        hour_count = len(market_time.hours_of(day))
+        if whole := {name: mw for name, mw in bids.items() if len(mw) == hour_count}:
+            return stacked_bids_chart(day, whole)
+    return None
 
 
 def _performance(rows: list[Row]) -> Row | None:

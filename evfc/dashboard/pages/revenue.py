@@ -58,6 +58,7 @@ def build(visit: Visit) -> Page:
         "has_fixed": any(day["contract"] == "fixed" for day in settled),
         "is_generated": any(day["is_generated"] for day in days),
         "months": [(month, list(rows)) for month, rows in groupby(months, lambda m: m["month"])],
+        "last_month": f"{settled[-1]['day']:%Y-%m}" if settled else None,
         "has_nyiso_month": any(row["settlement"] in ("nyiso", "mixed") for row in months),
         "charts": _charts(DayRange(days[0]["day"], span.last), settled) if settled else [],
     }

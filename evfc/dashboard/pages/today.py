@@ -101,7 +101,13 @@ def _read(visit: Visit, database: Database, open_day: date) -> Page:
     scope = {"fleet": fleet, "first_day": yesterday, "last_day": yesterday}
     database.run("dashboard/booked_days", **scope, today=visit.today)
     results = database.rows("dashboard/revenue_days", **scope, kinds=list(KINDS))
+    # Nothing was missed where the coming bid is the fleet's first.
+    is_first = (
+        not closed.published
+        and database.row("dashboard/extent", fleet=fleet)["first_live_day"] == open_day
+    )
     return {
+        "is_first_bid": is_first,
         "is_empty": not database.row("loads/last")["load_id"],
         "coming": coming,
         "closed": closed,
