@@ -1,11 +1,12 @@
 """Fetches, replays and reconciles a range of past days in one run.
 
 It resumes where an earlier run stopped and lists its gaps at the end. It never touches live bids,
-the outbox or the webhook.
+the outbox or the webhook. In a demo home it also runs by itself, and fills the last 90 days.
 """
 
 from airflow.sdk import DAG
 
+from evfc.airflow.demo_home import history_schedule
 from evfc.airflow.operators import DayStep, Step
 from evfc.airflow.wiring import SETTLEMENTS, dag_options, fleet_param, range_params
 
@@ -13,7 +14,7 @@ with DAG(
     "evfc_backfill",
     description="Replay and reconcile a range of past days",
     doc_md=__doc__,
-    schedule=None,
+    schedule=history_schedule(),
     params={**range_params("The first delivery day to replay."), "fleet": fleet_param()},
     **dag_options("history"),
 ):

@@ -37,11 +37,11 @@ def demo(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Run the whole loop on a generated fleet of 1,000 cars."""
-    from evfc.jobs.demo import run_demo
-    from evfc.jobs.setup import open_or_init
+    """Run the whole loop on generated fleets, and fill the dashboard."""
+    from evfc.jobs.demo import open_demo_home, run_demo
 
-    run = run_demo(open_or_init(context.obj, live_sessions=True), live_prices=live_prices, log=note)
+    home = open_demo_home(context.obj, live_prices=live_prices)
+    run = run_demo(home, live_prices=live_prices, log=note, with_history=True)
     emit(run, as_json, _show_demo)
 
 
@@ -56,6 +56,10 @@ def _show_demo(run: DemoRun) -> None:
         views.show_offers(run.offers)
     say("\nThe last days, reconciled (generated data)\n")
     views.show_settlements(run.reconciliation)
+    if run.reconciliation.status == "provisional":
+        say("A day becomes final two days on, once its cars have unplugged.")
+    if others := [name for name in run.fleets if name != run.bid.fleet]:
+        say(f"\nThis was fleet {run.bid.fleet}. --fleet chooses another: {', '.join(others)}.")
 
 
 @app.command()

@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from evfc import market_time
@@ -15,7 +16,7 @@ from evfc.jobs.sessions import (
     fetch_with_shared,
     load_sessions,
 )
-from evfc.sources.generated import Demo
+from evfc.sources.generated import Demo, portfolio
 from evfc.sources.generated import fleet as generated_fleet
 from evfc.sources.nyiso import Market
 from evfc.warehouse import Warehouse
@@ -61,13 +62,22 @@ def catch_up_sessions(home: Home, fleet: str) -> SessionReport:
     demo = Demo.of(home)
     if demo is None:
         return fetch_with_shared(home, fleet, is_one_of_many=True)
+    return generate_sessions(home, demo, fleet, market_time.day_of(home.now()))
+
+
+def generate_sessions(home: Home, demo: Demo, fleet: str, first_bid_day: date) -> SessionReport:
+    """Those since the fleet's last or, if it has none, all that its first bid learns from."""
     with Warehouse(home).read() as database:
         last_unplug = database.row("loads/overview", fleet=fleet)["last_unplug"]
     now = home.now()
-    since = last_unplug or market_time.at(history_start(home, market_time.day_of(now)))
-    # Each fleet of a demo home gets cars of its own.
-    seed = demo.seed + list(home.settings.fleets).index(fleet)
-    export = generated_fleet.export(seed, demo.cars, since, now, has_open=True)
+    since = last_unplug or market_time.at(history_start(home, first_bid_day))
+    if demo.has_portfolio and fleet in portfolio.PTIDS:
+        sessions_on = partial(portfolio.sessions_of, demo.seed, demo.cars, fleet)
+    else:
+        # Each fleet of the user's gets cars of its own.
+        seed = demo.seed + list(home.settings.fleets).index(fleet)
+        sessions_on = partial(generated_fleet.sessions_of, seed, demo.cars)
+    export = generated_fleet.export_of(sessions_on, since, now, has_open=True)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"generated-{now:%Y%m%dT%H%M%SZ}.csv")
         path.write_bytes(export)

@@ -14,11 +14,11 @@ class NewHome(Document):
     inboxes: list[Path]
 
 
-def open_or_init(root: Path | None, **chosen: object) -> Home:
-    """Existing settings are never overwritten. New ones have the `chosen` keys set."""
+def open_or_init(root: Path | None) -> Home:
+    """Existing settings are never overwritten."""
     settings_file = locate(root) / SETTINGS_FILE
     if not settings_file.exists():
-        write_atomically(settings_file, template(**chosen).encode())
+        write_atomically(settings_file, template().encode())
     return Home.open(root)
 
 

@@ -21,6 +21,7 @@ from evfc.jobs import backfill as backfills
 from evfc.jobs.batches import attempt, explained, result, side_by_side
 from evfc.jobs.bid import make_bids
 from evfc.jobs.delivery import hand_over, is_handing_over
+from evfc.jobs.demo import history as demo_history
 from evfc.jobs.offers.run import makes_offers, offer_fleets
 from evfc.jobs.reconcile import reconcile_day, reconcile_due
 from evfc.jobs.runs import Done as Done
@@ -188,6 +189,9 @@ def reconcile(home: Home, run: Run) -> Done:
 
 
 def backfill(home: Home, run: Run) -> Done:
+    if home.is_demo and run.kind == "scheduled" and not run.params.get("from"):
+        counts = {fleet: demo_history.finish(home, fleet, print) for fleet in _fleets(home, run)}
+        return Done("\n".join(f"Fleet {name}: {n} days replayed." for name, n in counts.items()))
     return _replay(home, _fleets(home, run), *run.days())
 
 

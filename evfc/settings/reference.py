@@ -4,7 +4,7 @@
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
@@ -89,6 +89,14 @@ def template(**chosen: Any) -> str:
         for key, field in keys.items():
             line = f"{key} = {_toml(chosen.get(key, _example(field)))}"
             lines += ["", f"# {_meaning(field)}", line if key in chosen else f"# {line}"]
+    return "\n".join([*lines, ""])
+
+
+def fleet_tables(fleets: Mapping[str, Mapping[str, Any]]) -> str:
+    """More fleets, to follow a template. They have only the keys given."""
+    lines = []
+    for name, keys in fleets.items():
+        lines += ["", "", f"[fleets.{name}]", *(f"{k} = {_toml(v)}" for k, v in keys.items())]
     return "\n".join([*lines, ""])
 
 

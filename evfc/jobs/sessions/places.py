@@ -25,8 +25,12 @@ def is_routed(home: Home) -> bool:
 
 
 def choose_fleet(home: Home, name: str | None) -> str:
-    """The named fleet. With none named, NETWORK where there is a list, or else the only fleet."""
-    return NETWORK if name is None and is_routed(home) else home.settings.choose_fleet(name)
+    """The named fleet. With none named, NETWORK where there is a list, or else the default fleet.
+
+    The demo has a list, but each of its fleets has an export of its own.
+    """
+    is_shared = name is None and not home.is_demo and is_routed(home)
+    return NETWORK if is_shared else home.settings.choose_fleet(name)
 
 
 def export_settings(home: Home, fleet: str) -> ExportSettings:

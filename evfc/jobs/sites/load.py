@@ -39,8 +39,9 @@ class ListReport(Document):
         return f"{counted}, in force as load {self.load_id}.{changes * bool(self.changed_fleets)}"
 
 
-def load_sites(home: Home, path: Path) -> ListReport:
-    home.require_real()
+def load_sites(home: Home, path: Path, *, is_generated: bool = False) -> ListReport:
+    if not is_generated:
+        home.require_real()
     content = read_input(path, max_bytes=MAX_FILE_BYTES)
     try:
         spells = read_sites(path.name, content, home.settings.fleets)
@@ -63,7 +64,7 @@ def load_sites(home: Home, path: Path) -> ListReport:
                 row_count=rows,
                 span_start=None,
                 span_end=None,
-                is_generated=False,
+                is_generated=is_generated,
             )["load_id"]
             database.run("sites/add", load_id=load_id)
         if is_new:

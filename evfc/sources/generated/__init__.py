@@ -14,6 +14,8 @@ class Demo:
     seed: int = 1
     cars: int = 1000
     live_prices: bool = False
+    # True where the demo made the home, and gave it the fleets and sites of `portfolio`.
+    has_portfolio: bool = False
 
     @classmethod
     def of(cls, home: Home) -> "Demo | None":

@@ -1,9 +1,12 @@
 """Generated sessions of a mixed fleet: most cars charge at home overnight, the rest at work."""
 
+from collections.abc import Callable
 from datetime import date, datetime, timedelta
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from evfc import market_time
 
@@ -11,10 +14,18 @@ _HOME_SHARE = 0.7
 _LONGEST_STAY = timedelta(days=2)
 
 
+def charges_at_home(seed: int, cars: int) -> NDArray[np.bool_]:
+    return _homes(np.random.default_rng([seed, 0]), cars)
+
+
+def _homes(habits: np.random.Generator, cars: int) -> NDArray[np.bool_]:
+    return habits.random(cars) < _HOME_SHARE
+
+
 def sessions_of(seed: int, cars: int, day: date) -> pd.DataFrame:
     """The sessions that begin on `day`. Each car has its own charger, and they never overlap."""
     habits = np.random.default_rng([seed, 0])
-    is_at_home = habits.random(cars) < _HOME_SHARE
+    is_at_home = _homes(habits, cars)
     usual_arrival = np.where(
         is_at_home, habits.normal(18.3, 1.4, cars), habits.normal(8.4, 0.8, cars)
     )
@@ -34,20 +45,38 @@ def sessions_of(seed: int, cars: int, day: date) -> pd.DataFrame:
     energy = np.minimum(usual_kwh * random.lognormal(0, 0.4, cars), 6.5 * (departure - arrival))
 
     car = np.flatnonzero(random.random(cars) < turnout)
+    return as_sessions("generated", day, car, arrival, departure, energy.clip(max=60))
+
+
+def as_sessions(
+    prefix: str,
+    day: date,
+    car: NDArray[np.intp],
+    arrival: NDArray[np.float64],
+    departure: NDArray[np.float64],
+    energy_kwh: NDArray[np.float64],
+) -> pd.DataFrame:
+    """A row for each number in `car`. Times are in hours since the day began."""
     midnight = pd.Timestamp(market_time.at(day))
     return pd.DataFrame(
         {
-            "session_id": [f"generated-{day:%Y%m%d}-{number}" for number in car],
-            "charger_id": [f"generated-{number}" for number in car],
+            "session_id": [f"{prefix}-{day:%Y%m%d}-{number}" for number in car],
+            "charger_id": [f"{prefix}-{number}" for number in car],
             "plug_in": midnight + pd.to_timedelta((arrival[car] * 3600).round(), unit="s"),
             "unplug": midnight + pd.to_timedelta((departure[car] * 3600).round(), unit="s"),
-            "energy_kwh": energy[car].clip(max=60).round(3),
+            "energy_kwh": energy_kwh[car].round(3),
         }
     )
 
 
 def export(
     seed: int, cars: int, since: datetime, until: datetime, *, has_open: bool = False
+) -> bytes:
+    return export_of(partial(sessions_of, seed, cars), since, until, has_open=has_open)
+
+
+def export_of(
+    sessions_on: Callable[[date], pd.DataFrame], since: datetime, until: datetime, *, has_open: bool
 ) -> bytes:
     """A CSV of the sessions that ended after `since` and by `until`, as a network exports them.
 
@@ -56,7 +85,7 @@ def export(
     days = market_time.days_between(
         market_time.day_of(since - _LONGEST_STAY), market_time.day_of(until)
     )
-    sessions = pd.concat(sessions_of(seed, cars, day) for day in days)
+    sessions = pd.concat(map(sessions_on, days))
     begun = sessions[(sessions["unplug"] > since) & (sessions["plug_in"] <= until)]
     stamps = {
         name: np.datetime_as_string(begun[name].dt.tz_localize(None).to_numpy(), "s", "UTC")
