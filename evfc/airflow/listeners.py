@@ -1,4 +1,4 @@
-"""The plugin's listeners, which stay only in the scheduler.
+"""The plugin's listeners, which leave every process that parses DAGs.
 
 While any listener is registered, Airflow refuses to parse a DAG that has a task with
 `end_from_trigger`. Installing evfc must not do that to other people's DAGs.
@@ -12,17 +12,18 @@ from airflow.listeners import hookimpl
 from evfc.airflow import future_runs
 
 
-class _OnlyInScheduler:
+class _LeavingParsers:
     @hookimpl
     def on_starting(self, component: object) -> None:
-        if getattr(component, "job_type", None) == "SchedulerJob":
-            # LocalExecutor's tasks are forks of the scheduler, and each parses its DAG.
+        # A job does not know yet whether it is the scheduler. It need not: the DAG processor and
+        # LocalExecutor both parse in forks. What is not a job is a task.
+        if hasattr(component, "job_type"):
             os.register_at_fork(after_in_child=_withdraw)
         else:
             _withdraw()
 
 
-LISTENERS: list[ModuleType | object] = [future_runs, _OnlyInScheduler()]
+LISTENERS: list[ModuleType | object] = [future_runs, _LeavingParsers()]
 
 
 def _withdraw() -> None:

@@ -91,14 +91,14 @@ def test_the_plugin_is_there_once_and_disturbs_no_other(fresh, file, first):
 
 
 @pytest.mark.parametrize("has_copy", [False, True])
-@pytest.mark.parametrize("component", ["scheduler", "dag processor", "task"])
+@pytest.mark.parametrize("component", ["job", "task"])
 def test_the_listener_stays_in_the_scheduler_and_bars_nobodys_dag(fresh, component, has_copy):
     root, ask = fresh
     (root / "dags/neighbour.py").write_text(NEIGHBOURS_DAG)
     if has_copy:
         shutil.copy(RELEASED / "evfc_plugin.py", root / "plugins")
     assert ask("parse_under", component=component) == {
-        "is_listening": component == "scheduler",
+        "is_listening": component == "job",
         "parsed": {"dags-folder": [["neighbour", "neighbour.py"]]},
     }
 

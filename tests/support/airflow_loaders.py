@@ -6,14 +6,15 @@ import os
 import sys
 import traceback
 from importlib.metadata import entry_points
-from types import SimpleNamespace
 
 from airflow import plugins_manager
 from airflow.dag_processing.bundles.manager import DagBundlesManager
 from airflow.dag_processing.dagbag import DagBag
+from airflow.jobs.job import Job
 from airflow.listeners.listener import get_listener_manager
 from airflow.sdk import listener as task_listener
 from airflow.sdk import plugins_manager as task_plugins_manager
+from airflow.sdk.execution_time.task_runner import TaskRunnerMarker
 
 
 def in_fork(function, **arguments):
@@ -74,15 +75,11 @@ def parse(bundles=None):
 
 
 def parse_under(component):
-    """Starts as that component does. The scheduler and the processor parse in a fork."""
+    """Starts as that component does. A job, such as the scheduler, parses in a fork."""
     if component == "task":
-        task_listener.get_listener_manager().hook.on_starting(component=object())
+        task_listener.get_listener_manager().hook.on_starting(component=TaskRunnerMarker())
         return {"parsed": parse(), "is_listening": bool(listeners())}
-    from airflow.jobs.dag_processor_job_runner import DagProcessorJobRunner
-    from airflow.jobs.scheduler_job_runner import SchedulerJobRunner
-
-    runner = SchedulerJobRunner if component == "scheduler" else DagProcessorJobRunner
-    get_listener_manager().hook.on_starting(component=SimpleNamespace(job_type=runner.job_type))
+    Job()
     return {"parsed": in_fork(parse), "is_listening": bool(listeners())}
 
 
