@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 from evfc.dashboard.hour_charts import stacked_bids_chart
+from evfc.dashboard.pages import real_time
 from evfc.jobs import alerts
 from evfc.jobs.status import check_status
 from evfc.warehouse import Database
@@ -51,6 +52,16 @@ def test_each_fleet_has_its_row_the_worst_first_under_totals_that_add_up(offerin
     }
     net = amount(page(home, f"/day/{YESTERDAY}")["lines"].rows[-1][15])
     assert amount(total[7]) == amount(rows[2][7]) == net
+
+
+def test_a_day_or_two_under_the_floor_flags_no_fleet(offering, monkeypatch):
+    monkeypatch.setenv("EVFC_STRATEGY__PERFORMANCE_FLOOR", "1")
+    for fewest, is_flagged in ((1, True), (99, False)):
+        monkeypatch.setattr(real_time, "FEWEST_DAYS_TO_JUDGE", fewest)
+        for path in ("/", "/portfolio"):
+            tile = page(offering, path)["performance"]
+            assert "Under the floor" in tile.text
+            assert ("bad" in tile.attributes["class"]) == is_flagged
 
 
 def test_the_chart_adds_up_the_fleets_that_it_does_not_name():

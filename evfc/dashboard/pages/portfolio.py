@@ -51,7 +51,9 @@ def build(visit: Visit) -> Page:
             _bid(visit, day, bids.get((name, day)), row["first_bid_day"]) for day in days
         ]
         row["performance"] = recent = performance.get(name)
-        row["is_under_floor"] = bool(recent and recent["performance"] < floor)
+        row["is_under_floor"] = bool(
+            recent and recent["is_judged"] and recent["performance"] < floor
+        )
         row["problems"] = sorted(found.by_fleet[name], key=lambda one: one.kind not in _URGENT)
         row["is_checked"] = name in found.checked
         row["is_flagged"] = row["is_under_floor"] or any(
@@ -154,5 +156,6 @@ def _performance(rows: list[Row]) -> Row | None:
             scheduled, delivered = (
                 sum(row[name] for row in own) for name in ("scheduled_mwh", "delivered_mwh")
             )
-            return {"kind": kind, "performance": delivered / scheduled}
+            is_judged = any(row["is_judged"] for row in own)
+            return {"kind": kind, "performance": delivered / scheduled, "is_judged": is_judged}
     return None

@@ -6,7 +6,7 @@ from datetime import datetime
 from evfc import market_time
 from evfc.dashboard.hour_charts import offer_chart
 from evfc.dashboard.visit import Page, Visit
-from evfc.jobs.offers.checks import PERFORMANCE_DAYS
+from evfc.jobs.offers.checks import FEWEST_DAYS_TO_JUDGE, PERFORMANCE_DAYS
 from evfc.jobs.offers.drafts import feed_fault, results_due
 from evfc.jobs.offers.outbox import read_many
 from evfc.jobs.planning import terms_of
@@ -29,8 +29,10 @@ def offered_hours(each: Iterable[Offers], now: datetime) -> dict[datetime, Row]:
 
 
 def recent_performance(visit: Visit, database: Database, fleet: str | None) -> list[Row]:
+    """Too few days to raise the alert are too few to colour a page."""
     first_day = visit.today - PERFORMANCE_DAYS * DAY
-    return database.rows("dashboard/recent_performance", fleet=fleet, first_day=first_day)
+    rows = database.rows("dashboard/recent_performance", fleet=fleet, first_day=first_day)
+    return [row | {"is_judged": row["day_count"] >= FEWEST_DAYS_TO_JUDGE} for row in rows]
 
 
 def read_coming(visit: Visit, database: Database) -> Page | None:

@@ -11,7 +11,7 @@ from evfc.warehouse import Database
 
 PERFORMANCE_DAYS = 30
 # One day's performance swings with its weather.
-_FEWEST_DAYS_TO_JUDGE = 3
+FEWEST_DAYS_TO_JUDGE = 3
 # One missed report only turns an hour's offer to history.
 _FEED_GRACE = 2 * market_time.HOUR
 
@@ -29,7 +29,7 @@ def _low_performance(home: Home, database: Database, fleet: str) -> Iterator[Pro
     first_day = market_time.day_of(home.now()) - PERFORMANCE_DAYS * market_time.DAY
     row = database.row("offers/performance", fleet=fleet, first_day=first_day)
     floor = home.settings.strategy.performance_floor
-    if row["day_count"] >= _FEWEST_DAYS_TO_JUDGE and row["performance"] < floor:
+    if row["day_count"] >= FEWEST_DAYS_TO_JUDGE and row["performance"] < floor:
         yield Problem(
             kind="low_performance",
             subject=fleet,
