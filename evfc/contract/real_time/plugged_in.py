@@ -80,7 +80,8 @@ def _corrected(mean_mw: Array, usual: Array, extra: Array, mw_per_car: Array) ->
     due, missing = usual.sum(axis=-1), -extra.sum(axis=-1)
     share_left = (1 - missing / np.maximum(due, 1e-9)).clip(0, 1)
     has_vanished = missing > _BEYOND_CHANCE * np.sqrt(due)
-    return np.where(has_vanished, np.minimum(fitted, mean_mw * share_left), fitted)
+    corrected: Array = np.where(has_vanished, np.minimum(fitted, mean_mw * share_left), fitted)
+    return corrected
 
 
 def _with_neighbours(by_day_and_hour: Array) -> Array:
