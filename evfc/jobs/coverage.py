@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 from evfc.market_time import DAY, day_of, days_between, describe_days, last_mature_day
 from evfc.settings import NETWORK
+from evfc.settings.exports import FILES
 from evfc.warehouse import Database, Row
 
 RECENT_DAYS = 14
@@ -32,7 +33,7 @@ def prepare_coverage(
     """Leaves the temporary table coverage_days. `fleet` may be NETWORK, for the shared export.
 
     With a list of sites, each export that the fleet's sessions came in is judged as a whole.
-    The days end where the slowest remote source does, which lagging_sources then shows.
+    The days end where the slowest awaited source does, which lagging_sources then shows.
     """
     if database.row("sites/in_force")["load_id"] is None:
         database.run("coverage/days", fleet=fleet, known_by=known_by)
@@ -67,14 +68,20 @@ def _judge_feed(database: Database, feed: str, known_by: datetime, *, has_leaver
             database.run(f"coverage/{script}", **scope)
 
 
+def _silence_of(source: str) -> str:
+    if source == FILES:
+        return "the inbox (wait_for_inbox) has had no export"
+    return f"source {source} has not been pulled"
+
+
 def coverage_warnings(database: Database, fleet: str, now: datetime) -> list[str]:
     """Missing, dropped and low days among the recent ones whose cars have had time to leave."""
     days = _days(database, fleet, now)
     last = last_mature_day(now)
     late = database.rows("coverage/late_sources", last_day=last)
     held = [
-        f"{whose(fleet)}: source {row['source']} has not been pulled since {row['first_day']}, so "
-        "no day from then on is complete. Mend it, or take it out of the settings, and run "
+        f"{whose(fleet)}: {_silence_of(row['source'])} since {row['first_day']}, so no day from "
+        "then on is complete. Mend it, or take it out of the settings, and run "
         "`evfc sessions fetch`."
         for row in late
     ]

@@ -35,16 +35,16 @@ def catch_up_prices(home: Home, market: Market) -> PriceReport:
     in case NYISO has corrected them."""
     today = market_time.day_of(home.now())
     last = today + market_time.DAY if market is Market.DAY_AHEAD else today
-    recheck_from = today - home.settings.nyiso.recheck_days * market_time.DAY
-    first = min(history_start(home, today), recheck_from)
+    recheck = home.settings.nyiso.recheck_days * market_time.DAY
+    first = min(history_start(home, today), today - recheck)
     with Warehouse(home).read() as database:
         stored = database.rows("prices/days", first_day=first, last_day=last)
         unsettled = database.rows("prices/awaited_days", before=first)
-    days = [
-        row["day"]
-        for row in stored
-        if row["market"] == market and (not row["is_complete"] or row["day"] >= recheck_from)
-    ]
+    is_complete = {row["day"]: row["is_complete"] for row in stored if row["market"] == market}
+    # After an outage, the days that were recent when it began have missed their corrections.
+    newest = max(filter(is_complete.get, is_complete), default=today)
+    recheck_from = min(today, newest + market_time.DAY) - recheck
+    days = [day for day in is_complete if not is_complete[day] or day >= recheck_from]
     return fetch_days(home, {market: [row["day"] for row in unsettled] + days})
 
 

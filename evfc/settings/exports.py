@@ -27,6 +27,8 @@ MapField = Literal[
     "charger_kw",
 ]
 MAP_FIELDS: tuple[str, ...] = get_args(MapField)
+# The source of what comes through an inbox or `sessions load`.
+FILES = "(files)"
 _PARTY = r"^[A-Za-z]{2}[*-]?[A-Za-z0-9]{3}$"
 
 
@@ -98,6 +100,9 @@ class ExportSettings(Section):
     """Columns that are not recognised, as with --map: { plug_in = "Arrived" }."""
     inbox_quiet_seconds: float = Field(2.0, ge=0)
     """A file in the inbox is taken once it has not changed for this long."""
+    wait_for_inbox: bool = False
+    """Days wait for the inbox's files as for a source. Set it where files keep coming for some
+    chargers, and others report another way."""
     layouts: dict[str, LayoutSettings] = Field(default={})
     """Known layouts, each in a table [fleets.FLEET.layouts.NAME]."""
     sources: dict[str, SourceSettings] = Field(default={})

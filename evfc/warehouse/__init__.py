@@ -137,7 +137,8 @@ class Warehouse:
         try:
             with connection:
                 yield connection
-        except (duckdb.IOException, duckdb.FatalException) as error:
+        # A full disk shows as any of these, the last when a commit cannot write its log.
+        except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
             raise self._damaged(error) from None
 
     def _busy(self, holder: str) -> WarehouseBusyError:

@@ -1,4 +1,4 @@
--- lagging_sources: one row for each remote source of $fleet's sessions that has not been pulled as
+-- lagging_sources: one row for each awaited source of $fleet's sessions that has not reported as
 -- far as $known_by. A feed whose sites had all left the fleet by then is not waited for.
 -- changes: coverage_days
 -- makes: lagging_sources

@@ -1,4 +1,4 @@
--- One row for each remote source that days wait for.
+-- One row for each source that days wait for.
 SELECT
     fleet,
     source

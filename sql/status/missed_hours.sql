@@ -45,6 +45,17 @@ offered AS (
     FROM handed_hours
     WHERE market = 'HAM' AND day >= $first_day
     GROUP BY fleet, hour_start
+),
+
+-- NYISO's copy shows an offer whose acceptance we never heard of.
+shown AS (
+    SELECT
+        fleet,
+        hour_start
+    FROM schedules
+    WHERE
+        market = 'HAM' AND day >= $first_day
+        AND offer_mw > 0 AND status NOT IN ('', 'VALIDATION FAILED')
 )
 
 SELECT
@@ -54,4 +65,5 @@ SELECT
     if(offered.is_taken IS NULL, 'no_offer', 'not_accepted') AS kind
 FROM hours
 LEFT JOIN offered USING (fleet, hour_start)
+ANTI JOIN shown USING (fleet, hour_start)
 WHERE hours.hour_start - INTERVAL 75 MINUTE >= $since AND NOT coalesce(offered.is_taken, FALSE);

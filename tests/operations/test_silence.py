@@ -1,5 +1,6 @@
 """Faults that could keep an alert from going out, or status from seeing them."""
 
+import resource
 import shutil
 import subprocess
 import sys
@@ -8,11 +9,12 @@ import pytest
 
 from evfc.errors import EvfcError, TransientError
 from evfc.jobs import alert_files
+from evfc.jobs.batches import attempt
 from evfc.jobs.bid import make_bid
 from evfc.jobs.reconcile import reconcile_due
 from evfc.jobs.status import check_status
 from evfc.jobs.watch import report_failure, watch
-from tests.support.homes import Clock, make_home
+from tests.support.homes import Clock, contents, make_home
 from tests.support.servers import Reply, serve
 from tests.support.world import World, paper_settings
 
@@ -73,6 +75,18 @@ watch(Path(sys.argv[1]), {"test": lambda problem: print(problem.cause)})
     heard = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "disk:unwritable" in heard
     assert "no_bid:main" in heard
+
+
+def test_a_commit_on_a_full_disk_is_a_plain_error_and_loses_nothing(home):
+    usual, before = resource.getrlimit(resource.RLIMIT_FSIZE), contents(home)
+    home.now.set("2019-05-30 03:00")
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, usual[1]))
+    try:
+        outcome = attempt(make_bid, home, "main")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    assert "disk's space" in outcome.next_step
+    assert contents(home) == before
 
 
 def test_low_disk_space_is_an_alert(home):

@@ -151,6 +151,18 @@ def test_the_scheduled_ingest_catches_up_and_picks_up_corrections(tmp_path):
     assert query(home, "SELECT hour_start FROM price_hours WHERE rt_price = 500") == [(hour,)]
 
 
+def test_a_correction_made_during_an_outage_is_picked_up_after_it(tmp_path):
+    world, clock = World.generate("2019-05-01", "2019-05-25", cars=0), Clock("2019-05-10 12:00")
+    with serve(nyiso_server(world, clock)) as server:
+        home = make_home(tmp_path, base_url=server.url, now=clock)
+        catch_up_prices(home, Market.REAL_TIME)
+        hour = next(hour for hour in world.rt if hour.date() == date(2019, 5, 8))
+        world.rt[hour] = 500
+        clock.set("2019-05-25 12:00")
+        catch_up_prices(home, Market.REAL_TIME)
+    assert query(home, "SELECT hour_start FROM price_hours WHERE rt_price = 500") == [(hour,)]
+
+
 def test_a_correction_that_the_server_takes_back_is_taken_back(tmp_path):
     world = World.generate("2019-05-01", "2019-05-01", cars=0)
     hour, seen = min(world.rt), []

@@ -102,6 +102,29 @@ def test_a_source_holds_days_back_only_while_it_is_in_the_settings(tmp_path, net
 
 
 @pytest.mark.slow
+def test_days_wait_for_an_inbox_that_is_one_of_the_sources(tmp_path, network):
+    source = f'[fleets.main.sources.large]\nkind = "export"\nurl = "{network.url}/large"'
+    settings = f"[fleets.main]\nwait_for_inbox = true\ninbox_quiet_seconds = 0\n{source}"
+    home = make_home(tmp_path, paper_settings(rest=settings), now=network.clock)
+    home.inbox("main").mkdir(parents=True)
+
+    def drop(until):
+        ended = [stay for stay in SHARES["small"] if stay[1] <= new_york(until)]
+        (home.inbox("main") / "export.csv").write_bytes(sessions_csv(ended))
+        fetch_all(home)
+
+    drop(LAST_PULL)
+    network.clock.set(LATER)
+    drop("2019-05-23 12:00")
+    assert (is_final(home, date(2019, 5, 21)), is_final(home, date(2019, 5, 22))) == (True, False)
+    with Warehouse(home).read() as database:
+        (warning,) = coverage_warnings(database, "main", home.now())
+    assert "has had no export since 2019-05-23" in warning
+    drop(LATER)
+    assert is_final(home, DAY)
+
+
+@pytest.mark.slow
 def test_the_live_feed_stays_stale_for_as_long_as_a_source_is_down(tmp_path):
     down = []
     cars = {name: operator([session(name, "2024-12-01T15:00:00Z")]) for name in ("/a", "/b")}

@@ -119,6 +119,14 @@ class BiddingSystem:
         edges = [hour + timedelta(seconds=second) for second in (*INTERVAL_STARTS, 3600)]
         return [(start, end, round(mw * self.dispatch(start), 1)) for start, end in pairwise(edges)]
 
+    def bytes_of_schedules(self, ptid, day):
+        return sum(
+            len(line(63, row))
+            for hour in hours_of(day)
+            for rows in (self._hourly(ptid, "DAM", hour), self._dispatched(ptid, hour))
+            for row in rows
+        )
+
     def answer(self, body):
         """The status and the text. A status of "hang" or "drop" is no answer."""
         if self.is_down:

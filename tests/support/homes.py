@@ -67,11 +67,12 @@ def query(home, sql):
 
 
 @contextmanager
-def held_by_another_program(home):
+def held_by_another_program(home, read_only=False):
     """As when someone leaves a DuckDB shell open on the warehouse."""
-    script = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(flush=True); input()"
+    script = f"import duckdb, sys; c = duckdb.connect(sys.argv[1], {read_only}); print(); input()"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-c", script, home.warehouse_file], **pipes) as holder:
+    command = [sys.executable, "-u", "-c", script, home.warehouse_file]
+    with subprocess.Popen(command, **pipes) as holder:
         assert holder.stdout.readline()
         try:
             yield holder

@@ -6,8 +6,6 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from tests.support.servers import Reply
 
-PAGE = 3
-
 
 def session(name, start, status="ACTIVE", evse=None, updated=None, **more):
     return {
@@ -61,7 +59,7 @@ def period(start, **volumes):
     return {"start_date_time": start, "dimensions": dimensions}
 
 
-def operator(sessions, cdrs=()):
+def operator(sessions, cdrs=(), page_size=3):
     """Answers from the lists as they are at each request. date_from is required for Sessions."""
 
     def answer(request):
@@ -78,13 +76,13 @@ def operator(sessions, cdrs=()):
             if since <= datetime.fromisoformat(record["last_updated"]) < until
         ]
         offset = int(given.get("offset", 0))
-        headers = {"X-Total-Count": len(found), "X-Limit": PAGE}
-        if offset + PAGE < len(found):
-            query = urlencode(given | {"offset": offset + PAGE})
+        headers = {"X-Total-Count": len(found), "X-Limit": page_size}
+        if offset + page_size < len(found):
+            query = urlencode(given | {"offset": offset + page_size})
             link = f"http://{request.headers['Host']}{address.path}?{query}"
             headers["Link"] = f'<{link}>; rel="next"'
         page = {
-            "data": found[offset : offset + PAGE],
+            "data": found[offset : offset + page_size],
             "status_code": 1000,
             "timestamp": datetime.now().isoformat(),
         }

@@ -11,11 +11,10 @@ from evfc.home import Home
 from evfc.jobs.sessions.places import export_settings
 from evfc.jobs.sessions.report import FileReport
 from evfc.settings import NETWORK
+from evfc.settings.exports import FILES as FILES
 from evfc.sources.sessions.limits import LONGEST_STAY_SECONDS
 from evfc.warehouse import Database, Warehouse
 
-# The source of what comes through an inbox or `sessions load`.
-FILES = "(files)"
 LONGEST_STAY = timedelta(seconds=LONGEST_STAY_SECONDS)
 # Long enough to have seen two cars at a charger that has two ports.
 _PORT_EVIDENCE = timedelta(days=30)

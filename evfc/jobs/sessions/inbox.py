@@ -11,6 +11,7 @@ from pathlib import Path
 from evfc.errors import InputError
 from evfc.files import write_atomically
 from evfc.home import Home
+from evfc.jobs.sessions.awaited import note_inbox
 from evfc.jobs.sessions.feed import Arrival
 from evfc.jobs.sessions.file import load_file, signature
 from evfc.jobs.sessions.intake import Intake
@@ -56,7 +57,7 @@ def take_inbox(
         options = replace(options, may_be_unfinished=abs(age) < _UPLOAD_PAUSE_SECONDS)
         arrival = Arrival.of_file(before[2], options.now, is_scheduled=True)
         try:
-            intake.files += load_file(
+            files = load_file(
                 home, fleet, path, options, is_generated=is_generated, arrival=arrival
             )
         except InputError as error:
@@ -70,6 +71,9 @@ def take_inbox(
             intake.failures.append(f"{error} The file was moved to {target.parent}.")
             intake.set_aside += 1
         else:
+            intake.files += files
+            if export_settings(home, fleet).wait_for_inbox:
+                note_inbox(home, fleet, files, arrival.reported_at)
             if not _has_changed(path, before):
                 path.rename(_free_name(tray_of(home, fleet, LOADED_FOLDER), path))
 
