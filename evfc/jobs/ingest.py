@@ -42,8 +42,9 @@ def catch_up_prices(home: Home, market: Market) -> PriceReport:
         unsettled = database.rows("prices/awaited_days", before=first)
     is_complete = {row["day"]: row["is_complete"] for row in stored if row["market"] == market}
     # After an outage, the days that were recent when it began have missed their corrections.
+    # Without one, the newest whole day is at most two days old.
     newest = max(filter(is_complete.get, is_complete), default=today)
-    recheck_from = min(today, newest + market_time.DAY) - recheck
+    recheck_from = min(today, newest + 2 * market_time.DAY) - recheck
     days = [day for day in is_complete if not is_complete[day] or day >= recheck_from]
     return fetch_days(home, {market: [row["day"] for row in unsettled] + days})
 

@@ -1,5 +1,6 @@
 import re
 import time
+import zipfile
 from datetime import date
 
 import pytest
@@ -161,6 +162,19 @@ def test_a_correction_made_during_an_outage_is_picked_up_after_it(tmp_path):
         clock.set("2019-05-25 12:00")
         catch_up_prices(home, Market.REAL_TIME)
     assert query(home, "SELECT hour_start FROM price_hours WHERE rt_price = 500") == [(hour,)]
+
+
+def test_of_the_growing_months_zip_raw_keeps_only_the_days_that_were_taken(tmp_path):
+    world = World.generate("2019-05-01", "2019-05-25", cars=0)
+    clock = Clock("2019-05-25 12:00")
+    with serve(nyiso_server(world, clock)) as server:
+        home = make_home(tmp_path, base_url=server.url, now=clock)
+        fetch_prices(home, MAY_1, MAY_1)
+    kept = {}
+    for path in home.root.glob("raw/*/*"):
+        with zipfile.ZipFile(path) as archive:
+            kept |= {name: archive.read(name) for name in archive.namelist()}
+    assert kept == {f"20190501{r}.csv": world.price_file(r, MAY_1) for r in ("damasp", "rtasp")}
 
 
 def test_a_correction_that_the_server_takes_back_is_taken_back(tmp_path):

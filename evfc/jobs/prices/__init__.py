@@ -1,18 +1,16 @@
 """Takes NYISO's prices into the warehouse, from its server or from files."""
 
-import io
 import os
-import zipfile
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
-from datetime import date, datetime
+from datetime import date
 from itertools import chain
 from pathlib import Path
 
 from evfc import market_time
 from evfc.files import read_input
 from evfc.home import Home
+from evfc.jobs.prices.packing import packed
 from evfc.jobs.prices.report import MarketDay, PriceReport, describe, require_fetched
 from evfc.jobs.prices.store import Way, store_files
 from evfc.market_time import check_range
@@ -52,7 +50,7 @@ def fetch_days(home: Home, days: Mapping[Market, list[date]]) -> PriceReport:
         else client.from_server(home.settings)
     )
     fetched = {m: client.fetch(download, m, days[m], now, results_hour) for m in days}
-    files = [_packed(file, now) for result in fetched.values() for file in result.files]
+    files = [packed(file, now) for result in fetched.values() for file in result.files]
     absent = {
         state: [MarketDay(market=m, day=day) for m in days for day in getattr(fetched[m], state)]
         for state in ("not_published", "missing", "unreadable")
@@ -63,18 +61,6 @@ def fetch_days(home: Home, days: Mapping[Market, list[date]]) -> PriceReport:
     report = store_files(home, files, Way(is_download=True, is_generated=is_generated))
     causes = list(dict.fromkeys(fault.cause for fault in faults))[:_FAULTS_NAMED]
     return report.model_copy(update=absent | {"warnings": [*report.warnings, *causes]})
-
-
-def _packed(file: PriceFile, now: datetime) -> PriceFile:
-    """Today's real-time file is new at every fetch, so raw/ keeps it zipped, as NYISO does."""
-    is_growing = file.market is Market.REAL_TIME and market_time.day_of(now) in file.days
-    if not is_growing or file.content.startswith(b"PK"):
-        return file
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
-        member = zipfile.ZipInfo(file.name.rpartition("/")[2])
-        archive.writestr(member, file.content, zipfile.ZIP_DEFLATED)
-    return replace(file, content=packed.getvalue())
 
 
 def load_prices(home: Home, paths: Sequence[Path], *, force: bool = False) -> PriceReport:
