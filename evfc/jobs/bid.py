@@ -87,7 +87,7 @@ def finish_bids(
     drafts = [attempt(draft_bid, reading) for reading in readings]
     if all(isinstance(draft, Exception) for draft in drafts):
         return [draft for draft in drafts if isinstance(draft, Exception)]
-    with warehouse.locked():
+    with warehouse.kept_open():
         with warehouse.write() as database:
             stored = [
                 draft if isinstance(draft, Exception) else _store(home, database, *draft, as_replay)

@@ -92,7 +92,7 @@ def settle_days(
     """Those of the days that have a bid, in one transaction."""
     if not home.warehouse_file.exists():
         return []
-    with warehouse.locked():
+    with warehouse.kept_open():
         with warehouse.write() as database:
             stored = list(_store(home, database, fleet, days))
             settlements = [read_settlement(database, row["settlement_id"]) for row in stored]

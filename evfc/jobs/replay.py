@@ -1,6 +1,7 @@
 """Replays a fleet's bids and offers for past days, a batch at a time, and settles them."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -33,6 +34,13 @@ class Replayed:
             raise outcome
 
 
+@dataclass(frozen=True)
+class _Read:
+    days: list[date]
+    readings: list[Reading | Exception]
+    drafts: dict[date, Draft]
+
+
 def replay_days(
     home: Home, fleet: str, days: Sequence[date], after_each_day: Callable[[], None] = lambda: None
 ) -> Replayed:
@@ -40,13 +48,21 @@ def replay_days(
     warehouse, today = Warehouse(home), market_time.day_of(home.now())
     done, due = _done_and_due(home, warehouse, fleet, days)
     replayed = Replayed(done_before=len(done))
-    for batch in in_batches(days, is_growing=True):
-        if wanted := [day for day in batch if day not in done]:
-            _replay(home, warehouse, fleet, wanted, replayed)
-        unsettled = [day for day in batch if day < today and (day in wanted or day in due)]
-        _settle(
-            home, warehouse, fleet, [d for d in unsettled if d not in replayed.refusals], replayed
-        )
+
+    def read(batch: Sequence[date]) -> _Read:
+        return _read(home, warehouse, fleet, [day for day in batch if day not in done])
+
+    batches = list(in_batches(days, is_growing=True))
+    at_hand = read(batches[0])
+    for batch, following in zip(batches, [*batches[1:], []], strict=True):
+        unsettled = [day for day in batch if day < today and (day not in done or day in due)]
+        # Storing keeps one core busy, so the next batch is read meanwhile.
+        with warehouse.kept_open(), ThreadPoolExecutor(1) as reader:
+            ahead = reader.submit(read, following)
+            _store(home, warehouse, at_hand, replayed)
+            unsettled = [day for day in unsettled if day not in replayed.refusals]
+            _settle(home, warehouse, fleet, unsettled, replayed)
+            at_hand = ahead.result()
         for _ in batch:
             after_each_day()
     return replayed
@@ -74,9 +90,7 @@ def _done_and_due(
     return done, due
 
 
-def _replay(
-    home: Home, warehouse: Warehouse, fleet: str, days: list[date], replayed: Replayed
-) -> None:
+def _read(home: Home, warehouse: Warehouse, fleet: str, days: list[date]) -> _Read:
     now, drafts = home.now(), dict[date, Draft]()
 
     def read(lookback: Lookback, day: date) -> Reading:
@@ -85,11 +99,15 @@ def _replay(
             drafts[day] = draft_replay(home, lookback, fleet, day, now, reading.evidence.basis)
         return reading
 
-    bids = finish_bids(home, warehouse, read_each(warehouse, days, read), as_replay=True)
-    for day, bid in zip(days, bids, strict=True):
+    return _Read(days, read_each(warehouse, days, read) if days else [], drafts)
+
+
+def _store(home: Home, warehouse: Warehouse, read: _Read, replayed: Replayed) -> None:
+    bids = finish_bids(home, warehouse, read.readings, as_replay=True)
+    for day, bid in zip(read.days, bids, strict=True):
         replayed.refuse(day, bid)
-    made = [day for day in days if day not in replayed.refusals]
-    offered = [drafts[day] for day in made if day in drafts]
+    made = [day for day in read.days if day not in replayed.refusals]
+    offered = [read.drafts[day] for day in made if day in read.drafts]
     for draft, offers in zip(offered, publish_drafts(home, warehouse, offered), strict=True):
         replayed.refuse(draft.day, offers)
     replayed.made += len(made)

@@ -33,6 +33,7 @@ class Warehouse:
         )
         self._lock = filelock.FileLock(home.root / ".warehouse.lock")
         self._queue = filelock.FileLock(home.root / ".warehouse.queue")
+        self._kept: duckdb.DuckDBPyConnection | None = None
 
     @contextmanager
     def locked(self, *, is_reading: bool = False) -> Iterator[None]:
@@ -40,6 +41,9 @@ class Warehouse:
 
         Where the lock files cannot be made, a reader goes on under DuckDB's own lock.
         """
+        if self._kept:
+            yield
+            return
         with ExitStack() as stack:
             try:
                 if self._lock.is_locked:
@@ -53,6 +57,19 @@ class Warehouse:
             except OSError as error:
                 if not is_reading:
                     raise self._unwritable(error) from None
+            yield
+
+    @contextmanager
+    def kept_open(self) -> Iterator[None]:
+        """Like `locked`, but the file is opened only once, which is most of a small write's cost.
+
+        Meanwhile other threads may `read` too. They must have finished when it ends.
+        """
+        with self.locked(), ExitStack() as stack:
+            if not self._kept and self._path.exists():
+                self._check_log()
+                self._kept = stack.enter_context(self._connect(read_only=False))
+                stack.callback(setattr, self, "_kept", None)
             yield
 
     @contextmanager
@@ -84,10 +101,8 @@ class Warehouse:
         with self.locked():
             if not self._path.exists():
                 self._create()
-            elif self._path.with_name(f"{self._path.name}.wal").exists():
-                # Opening to write folds the log into the file, even if that is then refused.
-                with self._connect(read_only=True) as connection:
-                    stored_version(Database(connection), self._path)
+            elif not self._kept:
+                self._check_log()
             with self._connect(read_only=False) as connection:
                 database = Database(connection)
                 version = stored_version(database, self._path)
@@ -111,6 +126,12 @@ class Warehouse:
             with self.read():
                 shutil.copyfile(self._path, target)
 
+    def _check_log(self) -> None:
+        """Opening to write folds the log into the file, even if its format is then refused."""
+        if self._path.with_name(f"{self._path.name}.wal").exists():
+            with self._connect(read_only=True) as connection:
+                stored_version(Database(connection), self._path)
+
     def _create(self) -> None:
         draft = self._path.with_name(".warehouse.draft")
         for leftover in draft.parent.glob(f"{draft.name}*"):
@@ -126,7 +147,11 @@ class Warehouse:
         give_up_at = time.monotonic() + self._wait_seconds
         while True:
             try:
-                connection = duckdb.connect(self._path, read_only=read_only, config=_CONFIG)
+                connection = (
+                    self._kept.cursor()
+                    if self._kept
+                    else duckdb.connect(self._path, read_only=read_only, config=_CONFIG)
+                )
                 break
             except duckdb.Error as error:
                 if "Could not set lock" not in str(error):

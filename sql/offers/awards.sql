@@ -1,15 +1,17 @@
--- One row for each of $fleets and each hour of $day, with the day-ahead award that a $kind offer
+-- One row for each of $fleets and each hour of $days, with the day-ahead award that a $kind offer
 -- stands beside, by the rules of settlement. It is NULL until the price or the real award is known.
 WITH hours AS (
     SELECT
         fleets.fleet,
-        day_start($day::DATE) + to_hours(unnest(range(hours_in($day::DATE)))) AS hour_start
+        days.day,
+        day_start(days.day) + to_hours(unnest(range(hours_in(days.day)))) AS hour_start
     FROM unnest($fleets::VARCHAR[]) AS fleets (fleet)
+    CROSS JOIN unnest($days::DATE[]) AS days (day)
 ),
 
 real_awards AS MATERIALIZED (
     SELECT * FROM awards
-    WHERE day = $day AND direction = 'both'
+    WHERE day BETWEEN $first_day AND $last_day AND direction = 'both'
 ),
 
 bid AS (
@@ -19,23 +21,25 @@ bid AS (
     FROM booked_bids AS booked
     INNER JOIN bid_hours ON booked.bid_id = bid_hours.bid_id
     WHERE
-        booked.day = $day AND booked.is_bid_held AND bid_hours.direction = 'both'
+        booked.day BETWEEN $first_day AND $last_day
+        AND booked.is_bid_held AND bid_hours.direction = 'both'
         AND (booked.kind = 'live' OR booked.is_generated OR $kind = 'replay')
 ),
 
 prices AS (
     SELECT * FROM price_hours
-    WHERE day = $day
+    WHERE day BETWEEN $first_day AND $last_day
 )
 
 SELECT
     hours.fleet,
+    hours.day,
     hours.hour_start,
     CASE
         WHEN real_awards.award_mw IS NOT NULL THEN real_awards.award_mw
         WHEN
             real_awards.hour_start IS NULL
-            AND hours.fleet IN (SELECT awarded.fleet FROM real_awards AS awarded)
+            AND (hours.fleet, hours.day) IN (SELECT (own.fleet, own.day) FROM real_awards AS own)
             THEN 0
         WHEN bid.offer_price <= prices.da_price THEN bid.bid_mw
         WHEN bid.offer_price > prices.da_price OR coalesce(bid.bid_mw, 0) = 0 THEN 0

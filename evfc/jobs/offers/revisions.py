@@ -1,6 +1,7 @@
 """Turns drafts into stored and published revisions. An hour that has closed never changes."""
 
 import json
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -33,7 +34,7 @@ def publish_drafts(
     """For each draft, the revision that now stands. None where its hours closed unoffered."""
     if not drafts:
         return []
-    with warehouse.locked():
+    with warehouse.kept_open():
         outbox.finish_publishing(home, warehouse, [draft.fleet for draft in drafts])
         with warehouse.write() as database:
             standing, awards = _standing(database, drafts), _awards(database, drafts)
@@ -68,11 +69,12 @@ def _standing(database: Database, drafts: Sequence[Draft]) -> dict[_Key, tuple[i
 def _awards(
     database: Database, drafts: Sequence[Draft]
 ) -> dict[_Key, dict[datetime, float | None]]:
-    awards: dict[_Key, dict[datetime, float | None]] = {_key(draft): {} for draft in drafts}
-    for day, kind in {(draft.day, draft.kind) for draft in drafts}:
-        fleets = [fleet for fleet, *rest in awards if rest == [day, kind]]
-        for row in database.rows("offers/awards", fleets=fleets, day=day, kind=kind):
-            awards[row["fleet"], day, kind][row["hour_start"]] = row["award_mw"]
+    awards: dict[_Key, dict[datetime, float | None]] = defaultdict(dict)
+    fleets, days = sorted({draft.fleet for draft in drafts}), sorted({d.day for d in drafts})
+    scope = {"fleets": fleets, "days": days, "first_day": days[0], "last_day": days[-1]}
+    for kind in {draft.kind for draft in drafts}:
+        for row in database.rows("offers/awards", **scope, kind=kind):
+            awards[row["fleet"], row["day"], kind][row["hour_start"]] = row["award_mw"]
     return awards
 
 
