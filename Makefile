@@ -4,7 +4,7 @@ DEMO_HOME ?= demo-home
 BIN := .venv/bin
 PIP_INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt
 
-.PHONY: run install compiled test test-slow lint bench docs constraints
+.PHONY: run install compiled test test-slow soak lint bench docs constraints
 
 run: install  ## Run the demo, then Airflow
 	$(BIN)/evfc --home "$(DEMO_HOME)" demo
@@ -33,6 +33,9 @@ test: compiled  ## The tests that need nothing but Python
 test-slow: compiled  ## Real schedulers, PostgreSQL, Redis and Chromium: see .ci/run for the packages
 	$(BIN)/pytest -n 2 --dist loadfile -m slow
 
+soak: compiled  ## 1,000 simulated days of faults and 1,000 kills. SEEDS="1 2" runs only those parts
+	$(BIN)/python -m tests.simulation $(if $(SEEDS),--seeds $(SEEDS))
+
 lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/ruff check .
@@ -43,8 +46,9 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev  ## Each speed target beside its baseline
 	$(BIN)/python -m benchmarks $(ROWS)
 
-docs: install  ## Rewrite the settings reference from the code
+docs: install  ## Rewrite the settings reference and the SQL's lineage from the code
 	$(BIN)/python -m evfc.settings.reference > docs/settings.md
+	$(BIN)/python -m evfc.warehouse.drawing docs/architecture.md
 
 constraints:  ## Pin what .venv holds now
 	$(BIN)/pip freeze --exclude-editable > constraints.txt
