@@ -103,7 +103,7 @@ def test_a_wrong_login_is_not_tried_for_every_day_and_fleet(client, nyiso, monke
     monkeypatch.setenv("EVFC_MIS_PASSWORD", "mistyped")
     (failure,) = fetch_schedules(with_two_more_fleets(client)).failures
     assert "Invalid user id or password" in failure
-    assert len(nyiso.requests) == 2
+    assert len(nyiso.requests) == 1
     with pytest.raises(UsageError, match="from 10 days back"):
         fetch_schedules(client, day=DAY - timedelta(days=12))
     monkeypatch.delenv("EVFC_MIS_PASSWORD")

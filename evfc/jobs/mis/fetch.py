@@ -8,10 +8,10 @@ import filelock
 from evfc import market_time
 from evfc.errors import EvfcError, InputError, ServerDownError, UsageError
 from evfc.home import Home
-from evfc.jobs.mis import ledger, routes, schedules
+from evfc.jobs.mis import ledger, logins, routes, schedules
 from evfc.publish.mis import SCHEDULE_NAMES, Fetched, StoredDay
 from evfc.sources.mis.client import Client
-from evfc.sources.mis.reply import ErrorReplyError, read_reply
+from evfc.sources.mis.reply import ErrorReplyError, LoginRefusedError, read_reply
 from evfc.sources.mis.schedules import MOST_ROWS, REACH_DAYS, Download, Schedule, read_download
 from evfc.warehouse import Warehouse
 
@@ -28,7 +28,7 @@ def fetch_schedules(
 ) -> Fetched:
     """Of every fleet and every day that NYISO still has, unless one is named."""
     routes.require_reach(home)
-    client = Client.open(home.root, home.settings.mis, home.settings.network)
+    client = logins.open_client(home, home.settings.network)
     fleets = [name for name in fleets_with_ptid(home) if fleet in (None, name)]
     if not fleets:
         raise UsageError(
@@ -42,6 +42,8 @@ def fetch_schedules(
             "open day.",
             "Load a download that was saved in time with `evfc awards load`.",
         )
+    if not only_due:
+        logins.forget_refusals(home)
     run = _Run(home, client)
     with filelock.FileLock(home.root / ".download.lock"):
         with Warehouse(home).read() as database:
@@ -82,6 +84,8 @@ class _Run:
         try:
             text = self.client.download(market, day, ptid)
             download = read_download("NYISO's reply", text)
+        except LoginRefusedError:
+            raise
         except (InputError, ServerDownError) as error:
             if isinstance(error, ServerDownError) or not self.is_login_good:
                 self._probe()

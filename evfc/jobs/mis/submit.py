@@ -3,7 +3,6 @@
 import time
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
@@ -23,10 +22,11 @@ from evfc.home import Home
 from evfc.jobs import alerts
 from evfc.jobs.batches import explained, side_by_side
 from evfc.jobs.failures import joined
-from evfc.jobs.mis import routes, uploads
+from evfc.jobs.mis import logins, routes, uploads
 from evfc.jobs.mis.schedules import Key, key_of
 from evfc.jobs.mis.upload_file import build_rows
 from evfc.publish.mis import Submissions, Upload, describe
+from evfc.sources.mis.reply import LoginRefusedError
 from evfc.warehouse import Database, Row, Warehouse
 
 
@@ -55,6 +55,7 @@ def submit_fleets(home: Home, fleets: Sequence[str]) -> Submissions:
             "Set mis.url and mis.submit = true, or upload what `evfc mis file` prints.",
         )
     routes.require_reach(home)
+    logins.forget_refusals(home)
     validated, failures = [], []
     for fleet, outcome in side_by_side(partial(_submit, home), fleets).items():
         done, errors = ([], [explained(outcome)]) if isinstance(outcome, Exception) else outcome
@@ -137,9 +138,10 @@ def _of_day(day: _Day, error: EvfcError) -> EvfcError:
     if not day.hours:
         return error
     kind = UnansweredUploadError if isinstance(error, TransientError) else NotUploadedError
+    is_resting = isinstance(error, LoginRefusedError)
     return kind(
         f"NYISO has not validated {describe(*day.key, day.hours[0]['revision'])}. {error}",
-        "Airflow tries again every 5 minutes; it closes at "
+        f"{'It' if is_resting else 'Airflow tries again every 5 minutes; it'} closes at "
         f"{market_time.spoken(day.hours[0]['closes_at'])}.",
     )
 
@@ -181,9 +183,11 @@ def _ask(home: Home, day: _Day) -> str:
     """Why there was no answer, if there was none. If NYISO answers but will not say what it holds,
     sending again is the safe course: a row replaces its hour's bid."""
     try:
-        with suppress(InputError):
-            for doubt in day.doubts:
-                uploads.ask(home, doubt)
+        for doubt in day.doubts:
+            uploads.ask(home, doubt)
     except ServerDownError as error:
         return error.cause
+    except InputError as error:
+        if isinstance(error, LoginRefusedError):
+            raise
     return ""

@@ -11,10 +11,11 @@ import pyarrow as pa
 from evfc import market_time, net
 from evfc.errors import InputError, ServerDownError, UsageError
 from evfc.home import Home
+from evfc.jobs.mis import logins
 from evfc.jobs.mis.schedules import Key, key_of
 from evfc.jobs.mis.upload_file import regulation_of
 from evfc.sources.mis.client import Client
-from evfc.sources.mis.reply import ErrorReplyError
+from evfc.sources.mis.reply import ErrorReplyError, LoginRefusedError
 from evfc.sources.mis.schedules import REACH_DAYS, read_download
 from evfc.sources.mis.upload import UploadRow
 from evfc.sources.mis.verdicts import State, Verdict, judge_copy, judge_reply
@@ -26,7 +27,7 @@ _HOURS_NAMED = 3
 def _client(home: Home) -> Client:
     """It tries once. The caller retries, since only it knows whether the deadline has come."""
     once = home.settings.network.model_copy(update={"attempts": 1})
-    return Client.open(home.root, home.settings.mis, once)
+    return logins.open_client(home, once)
 
 
 def send(home: Home, revision: Row, rows: Sequence[UploadRow]) -> bool:
@@ -37,6 +38,7 @@ def send(home: Home, revision: Row, rows: Sequence[UploadRow]) -> bool:
             "It was made from generated data, which never goes to a real address.",
             "Make a home for real data with `evfc --home DIR init`.",
         )
+    logins.require_rested(home, client)
     hours = pa.Table.from_pylist([asdict(row) for row in rows])
     with Warehouse(home).write() as database, database.given(new_upload_hours=hours):
         upload = database.row("mis/add_upload", **revision | {"sent_at": home.now()}, ptid=ptid)
@@ -46,6 +48,8 @@ def send(home: Home, revision: Row, rows: Sequence[UploadRow]) -> bool:
         is_refused = isinstance(error, ErrorReplyError) and error.rejects_whole_file
         state: State = "refused" if is_refused else "unknown"
         _record(home, revision | upload, [Verdict(r.hour_start, state) for r in rows], error.cause)
+        if isinstance(error, LoginRefusedError):
+            raise
         return isinstance(error, InputError)
     _record(home, revision | upload, verdicts)
     return True

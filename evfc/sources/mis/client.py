@@ -1,6 +1,7 @@
 """Posts requests to the bidding system. What comes back has the password taken out of it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -25,6 +26,8 @@ class Client:
     network: NetworkSettings
     login: Login
     tls: net.Tls
+    # Entered around each request.
+    guard: Callable[[], AbstractContextManager[None]] = nullcontext
 
     @classmethod
     def open(cls, root: Path, settings: MisSettings, network: NetworkSettings) -> "Client":
@@ -57,6 +60,10 @@ class Client:
         return self._post("\n".join([*lines, ""]), self.network)
 
     def _post(self, body: str, network: NetworkSettings) -> str:
+        with self.guard():
+            return self._exchange(body, network)
+
+    def _exchange(self, body: str, network: NetworkSettings) -> str:
         try:
             answer = net.request(
                 "POST",
@@ -79,8 +86,10 @@ class Client:
                 f"{host} answered with a redirect (HTTP {answer.status}), which is never followed.",
                 "Put the right address in mis.url.",
             )
+        if said := reply.login_refusal(text):
+            raise reply.LoginRefusedError(f'NYISO refused the login: "{said}".', "Correct it.")
         if answer.status >= 400 and not reply.is_error(text):
-            raise InputError(
+            raise (reply.LoginRefusedError if answer.status in (401, 403) else InputError)(
                 f"{host} answered HTTP {answer.status}.",
                 "Check mis.url, the login and mis.certificate.",
             )

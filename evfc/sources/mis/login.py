@@ -1,6 +1,7 @@
 """The login that heads every request, and keeping its password out of everything else."""
 
 import html
+import json
 import os
 import re
 from dataclasses import dataclass, field
@@ -57,6 +58,7 @@ def without_password(text: str, settings: MisSettings) -> str:
             password.replace('"', '""'),
             html.escape(password),
             html.escape(password, quote=False),
+            json.dumps(password)[1:-1],
             quote(password, safe=""),
             quote_plus(password),
         }

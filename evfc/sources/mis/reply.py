@@ -15,6 +15,11 @@ VALIDATION_FAILED = "VALIDATION FAILED"
 _ERROR_LINE = re.compile(rf"(?im)(?:^|>)[ \t]*({ERROR_MARK})")
 _HEADER_LINE = re.compile(r" *([A-Z_]+) *=(.*)")
 _HEADER_NAMES = re.compile(r"(?m)^ *(TIME_STAMP|BID_TYPE|DATA_ROWS|USERID|PASSWORD|QUERY_TYPE) *=")
+# The guide gives no code for a refused login, so it is told by its words.
+_LOGIN_WORDS = re.compile(
+    r"(?i)password|\blog[ -]?[io]n\b|authenticat|credential|invalid user|account.{0,20}locked"
+)
+_REPEATED_LINE = re.compile(r"\w+ *=[^&\r\n]*")
 _MESSAGE_CHARACTERS = 600
 # Fields that the reply to an upload and both downloads have in the same place.
 _PTID, _START, _MARKET = 2, 3, 4
@@ -27,6 +32,13 @@ class ErrorReplyError(InputError):
     def __init__(self, cause: str, next_step: str, *, rejects_whole_file: bool = False) -> None:
         super().__init__(cause, next_step)
         self.rejects_whole_file = rejects_whole_file
+
+
+class LoginRefusedError(ErrorReplyError):
+    """NYISO did not let the user in, and so took nothing."""
+
+    def __init__(self, cause: str, next_step: str) -> None:
+        super().__init__(cause, next_step, rejects_whole_file=True)
 
 
 @dataclass(frozen=True)
@@ -90,6 +102,18 @@ def is_error(text: str) -> bool:
     return bool(_ERROR_LINE.search(text))
 
 
+def _error_in(text: str) -> str:
+    error = _ERROR_LINE.search(text)
+    return re.sub(r"</?[a-zA-Z]+ */?>", " ", text[error.start(1) :]) if error else ""
+
+
+def login_refusal(text: str) -> str | None:
+    """NYISO's words, if the error is about the login. It may repeat the request's lines."""
+    said = _error_in(text)[:5000]
+    is_of_login = "At data row" not in said and _LOGIN_WORDS.search(_REPEATED_LINE.sub("", said))
+    return shortened(said) if is_of_login else None
+
+
 def is_mis_file(text: str) -> bool:
     return bool(_HEADER_NAMES.search(text[:2000])) or is_error(text[:20_000])
 
@@ -102,8 +126,7 @@ def shortened(message: str) -> str:
 
 def read_reply(name: str, text: str, *, least_fields: int) -> Reply:
     """The guide's lists of fields and its examples differ in their tails, so more may follow."""
-    if error := _ERROR_LINE.search(text):
-        said = re.sub(r"</?[a-zA-Z]+ */?>", " ", text[error.start(1) :])
+    if said := _error_in(text):
         raise ErrorReplyError(
             f'{name} is an error: "{shortened(said)}".',
             "Correct what NYISO names, and try again.",
