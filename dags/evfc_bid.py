@@ -44,7 +44,7 @@ with DAG(
             outlets=[BIDS],
             **urgent,
         )
-        deliver = Step(task_id="deliver", step="steps:deliver", fleet=fleet, **urgent)
+        deliver = Step(task_id="deliver", step="steps:deliver_bid", fleet=fleet, **urgent)
         [prices, sessions] >> bid >> deliver
 
     each_fleet.expand(fleet=Step(task_id="fleets", step="steps:batches", **urgent).output)

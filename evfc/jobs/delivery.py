@@ -62,7 +62,9 @@ def undelivered_fleets(home: Home, database: Database) -> set[str]:
     return {row["fleet"] for row in pending} | waiting_fleets(home, database)
 
 
-def hand_over(home: Home, fleet: str, hanging: set[str] | None = None) -> list[str]:
+def hand_over(
+    home: Home, fleet: str, hanging: set[str] | None = None, *, only_bids: bool = False
+) -> list[str]:
     """Uploads to NYISO and posts to both webhooks whatever is pending, with a sentence for each
     that was accepted. One failing stops no other: the error comes once all were tried.
 
@@ -73,9 +75,9 @@ def hand_over(home: Home, fleet: str, hanging: set[str] | None = None) -> list[s
         return [f"The webhook accepted {receipt.idempotency_key}." for receipt in receipts]
 
     ways: dict[str, Callable[[], list[str]]] = {
-        "upload": lambda: [upload.summary for upload in submit(home, fleet)],
+        "upload": lambda: [upload.summary for upload in submit(home, fleet, only_bids=only_bids)],
         "bids": lambda: posted(deliver(home, fleet)),
-        "offers": lambda: posted(deliver_offers(home, fleet)),
+        "offers": lambda: [] if only_bids else posted(deliver_offers(home, fleet)),
     }
     hanging = set() if hanging is None else hanging
     accepted, errors = [], []

@@ -15,7 +15,7 @@ from evfc.settings import NETWORK
 from evfc.warehouse import Database, Row
 
 # Two weeks hold each kind of day twice.
-_RECENT_BIDS = 14
+RECENT_BIDS = 14
 _FEWEST_BIDS_TO_COMPARE = 7
 _DELIVERY_DAYS = 30
 _FEWEST_HOURS_TO_JUDGE = 48
@@ -31,12 +31,12 @@ def check_fleet(
     (lookback or Lookback(database)).prices(day, now)
     database.run("scenarios/session_days", last_day=last_day)
     history = database.row("scenarios/history", last_day=last_day)
-    bids = database.rows("status/recent_bids", fleet=fleet, last_day=day, bids=_RECENT_BIDS + 1)
+    bids = database.rows("status/recent_bids", fleet=fleet, last_day=day, bids=RECENT_BIDS + 1)
     live = [bid for bid in bids if bid["kind"] == "live"]
     problems = list(_data_problems(home, fleet, history, last_day))
     if live and live[0]["day"] == day:
         notes += live[0]["warnings"]
-        problems += _bid_problems(home, fleet, bids[0], bids[1 : _RECENT_BIDS + 1])
+        problems += _bid_problems(home, fleet, bids[0], bids[1 : RECENT_BIDS + 1])
         problems += _webhook_problems(home, database, fleet, day)
     else:
         warn_minutes = home.settings.alerts.warn_minutes

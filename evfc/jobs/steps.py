@@ -162,14 +162,20 @@ def _published(home: Home, outcomes: dict[str, Done | Exception]) -> Done:
     return _together(outcomes)
 
 
-def deliver(home: Home, run: Run) -> Done:
+def deliver_bid(home: Home, run: Run) -> Done:
+    """A refused offer is no failure of the bid, so offers are left to their DAG and the watch."""
+    return deliver(home, run, only_bids=True)
+
+
+def deliver(home: Home, run: Run, *, only_bids: bool = False) -> Done:
     if run.kind == "backfill":
         return Done("A backfill delivers nothing.")
 
     def hand(fleet: str) -> Done:
         if not is_handing_over(home, fleet):
             return Done("No webhook is set and mis.submit is off, so files only go to the outbox.")
-        return Done(" ".join(hand_over(home, fleet)) or "Nothing is undelivered.")
+        accepted = hand_over(home, fleet, only_bids=only_bids)
+        return Done(" ".join(accepted) or "Nothing is undelivered.")
 
     return _together(side_by_side(hand, _fleets(home, run)))
 

@@ -10,10 +10,12 @@ standing AS (
     QUALIFY revision = max(revision) OVER (PARTITION BY market, day)
 ),
 
--- As in held_hours, which would work out handed_hours a second time.
+-- As in sql/settlement/held.sql.
 held AS (
     SELECT * FROM handed
-    WHERE taken_by IS NOT NULL
+    WHERE
+        taken_by IS NOT NULL
+        AND NOT (taken_by = 'operator' AND made_at >= closes_at AND told_at < day_start(day + 1))
     QUALIFY revision = max(revision) OVER (PARTITION BY market, hour_start, direction)
 ),
 

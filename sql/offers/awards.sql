@@ -14,12 +14,29 @@ real_awards AS MATERIALIZED (
     WHERE day BETWEEN $first_day AND $last_day AND direction = 'both'
 ),
 
+-- After an upload that was taken in part, a day's hours are of several revisions.
+held AS (
+    SELECT * FROM held_hours
+    WHERE market = 'DAM' AND day BETWEEN $first_day AND $last_day AND direction = 'both'
+),
+
 bid AS (
     SELECT
         booked.fleet,
-        bid_hours.*
+        bid_hours.hour_start,
+        if(
+            count(held.revision) OVER (PARTITION BY booked.bid_id) > 0,
+            coalesce(held.offer_mw, 0),
+            bid_hours.bid_mw
+        ) AS bid_mw,
+        coalesce(held.capacity_price, bid_hours.offer_price) AS offer_price
     FROM booked_bids AS booked
     INNER JOIN bid_hours ON booked.bid_id = bid_hours.bid_id
+    LEFT JOIN held
+        ON
+            booked.is_routed
+            AND booked.fleet = held.fleet
+            AND bid_hours.hour_start = held.hour_start
     WHERE
         booked.day BETWEEN $first_day AND $last_day
         AND booked.is_bid_held AND bid_hours.direction = 'both'

@@ -41,7 +41,12 @@ offered AS (
     SELECT
         fleet,
         hour_start,
-        count(taken_by) > 0 AS is_taken
+        -- As in sql/settlement/held.sql.
+        count(taken_by) FILTER (
+            WHERE NOT (
+                taken_by = 'operator' AND made_at >= closes_at AND told_at < day_start(day + 1)
+            )
+        ) > 0 AS is_taken
     FROM handed_hours
     WHERE market = 'HAM' AND day >= $first_day
     GROUP BY fleet, hour_start

@@ -9,8 +9,10 @@ from evfc.jobs.awards import load_awards
 from evfc.jobs.delivery import hand_over
 from evfc.jobs.mis.confirm import confirm
 from evfc.jobs.mis.fetch import fetch_schedules
+from evfc.jobs.mis.standing import standing_of
 from evfc.jobs.prices import load_prices
 from evfc.jobs.reconcile import reconcile_day, reconcile_due
+from evfc.warehouse import Warehouse
 from tests.mis import recomputed
 from tests.mis.helpers import (
     DAY,
@@ -138,7 +140,13 @@ def test_a_partly_committed_upload_is_settled_hour_by_hour(client, nyiso):
     put_bid(client, 0.6)
     nyiso.faults = ["halfway"]
     refused(client)
+    span = {"days": [DAY], "first_day": DAY, "last_day": DAY}
+    with Warehouse(client).read() as database:
+        beside_offers = database.rows("offers/awards", fleets=["main"], kind="live", **span)
     day = settled(client)
+    assert {row["hour_start"]: row["award_mw"] for row in beside_offers} == {
+        hour.hour_start: hour.award_mw for hour in day.hours
+    }
     assert (day.bid_revision, column(day, "award_mw")) == (1, [0.6] * 12 + [0.3] * 12)
 
 
@@ -189,3 +197,21 @@ def test_real_time_is_settled_interval_by_interval_and_gaps_keep_the_offer(home,
     )
     assert "cover only part of 2019-05-30" in day.warnings[0]
     assert query(home, "SELECT count(*) FROM routes") == [(0,)]
+
+
+def test_a_word_given_during_the_day_does_not_cover_hours_that_had_closed(home, agent):
+    home = hooked(home, agent)
+    put_bid(home, 0.5)
+    hand_over(home, "main")
+    home.now.set("2019-05-29 11:30")
+    put_offers(home, 0.4)
+    home.now.set("2019-05-30 09:30")
+    put_offers(home, [0.4] * 11 + [0.1] * 13)
+    confirm(home, "main", DAY, "HAM")
+    with Warehouse(home).read() as database:
+        held = [hour.held_mw for hour in standing_of(home, database, "main", DAY, "HAM").hours]
+        span = {"first_day": DAY, "since": HOURS[0] - 2 * HOUR, "now": HOURS[12]}
+        missed = database.rows("status/missed_hours", fleets=["main"], **span)
+    assert held == [None] * 11 + [0.1] * 13
+    assert sorted(row["hour_start"] for row in missed) == HOURS[:11]
+    assert column(settled(home), "schedule_mw") == [0.5] * 11 + [0.1] * 13

@@ -150,3 +150,19 @@ def test_a_download_does_not_bring_a_removed_load_back(client, nyiso):
 
 def test_the_task_does_nothing_without_an_address(home):
     assert "without mis.url" in steps.schedules(home, Run()).summary
+
+
+def test_real_time_schedules_that_end_early_are_whole_once_they_have_stayed_so(client, nyiso):
+    put_bid(client, 0.5)
+    submit(client, "main")
+    client.now.set("2019-05-29 11:10")
+    fetch_schedules(client, day=DAY)
+    for hour in HOURS[20:]:
+        del nyiso.bids[PTID, "DAM", hour]
+    is_asked = []
+    for now in ("2019-05-31 00:10", "2019-05-31 12:10", "2019-06-01 00:10"):
+        client.now.set(now)
+        fetch_schedules(client, day=DAY, only_due=True)
+        is_asked.append(("RTD", "05/30", str(PTID)) in asked(nyiso))
+    assert is_asked == [True, True, False]
+    assert "missing_schedules" not in problems_of(client)

@@ -5,11 +5,13 @@ import pytest
 
 from evfc.errors import EvfcError, TransientError, UsageError
 from evfc.home import wall_clock
+from evfc.jobs import steps
 from evfc.jobs.delivery import hand_over, undelivered_fleets
 from evfc.jobs.mis.confirm import confirm
 from evfc.jobs.mis.fetch import fetch_schedules
 from evfc.jobs.mis.standing import standing_of
 from evfc.jobs.mis.submit import submit, submit_fleets
+from evfc.jobs.runs import Run
 from evfc.jobs.watch import watch
 from evfc.sources.mis.client import Client
 from evfc.warehouse import Warehouse
@@ -294,3 +296,12 @@ def test_a_round_waits_for_a_silent_server_only_once(client, nyiso):
         hand_over(client, "main", hanging)
     assert hand_over(client, "main", hanging) == []
     assert hanging == {"upload"}
+
+
+def test_the_task_that_delivers_a_bid_does_not_fail_for_a_refused_offer(client, nyiso):
+    put_bid(client, 0.5)
+    put_offers(client, 0.4, DAY - timedelta(days=1))
+    nyiso.rejected = {"05/29/2019 14:00": "Above the limit"}
+    assert "validated revision 1 of the day-ahead bid" in steps.deliver_bid(client, Run()).summary
+    with pytest.raises(EvfcError, match="Above the limit"):
+        steps.deliver(client, Run())

@@ -11,7 +11,7 @@ from evfc.dashboard.refusals import RefusalError
 from evfc.dashboard.visit import KINDS, Page, Visit, aside
 from evfc.errors import EvfcError
 from evfc.jobs import liveness
-from evfc.jobs.fleet_checks import check_fleet, refused_exports
+from evfc.jobs.fleet_checks import RECENT_BIDS, check_fleet, refused_exports
 from evfc.jobs.mis import checks as mis_checks
 from evfc.jobs.outbox import read_bid
 from evfc.jobs.status import missing_from_outbox, with_failed_jobs
@@ -20,7 +20,6 @@ from evfc.publish.status import FleetStatus, Problem
 from evfc.settings import NETWORK
 from evfc.warehouse import Database, Row
 
-_RECENT_BIDS = 14
 _LOOK_BACK = 30 * DAY
 
 
@@ -112,7 +111,7 @@ def _read(visit: Visit, database: Database, open_day: date) -> Page:
         "coming": coming,
         "closed": closed,
         "bid": read_bid(database, shown["bid_id"]) if shown else None,
-        "recent_mwh": [row["total_mwh"] for row in earlier[-_RECENT_BIDS:]],
+        "recent_mwh": [row["total_mwh"] for row in earlier[-RECENT_BIDS:]],
         "handovers": handover.of_coming_days(visit, database),
         "real_time": real_time.read_coming(visit, database),
         "yesterday": yesterday,

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import pyarrow as pa
 
@@ -16,6 +16,9 @@ from evfc.warehouse import Database, Row
 
 # A fleet, a market and a day.
 Key = tuple[str, str, date]
+
+# NYISO need not list intervals without a schedule, so by then a day that ends early is whole.
+_NO_MORE_ROWS_AFTER = timedelta(hours=12)
 
 _INSTANT = pa.timestamp("us", "UTC")
 _KEY = [("fleet", pa.string()), ("market", pa.string()), ("day", pa.date32())]
@@ -53,7 +56,7 @@ def days_of(home: Home, download: Download, fleet: str) -> dict[Key, list[Schedu
     return dict(days)
 
 
-def is_complete(schedules: Sequence[Schedule]) -> bool:
+def is_complete(schedules: Sequence[Schedule], seen_at: datetime) -> bool:
     """Whether NYISO has decided all of a day that it lists."""
     undecided = [row for row in schedules if row.schedule_mw is None]
     if not schedules or any(
@@ -61,7 +64,8 @@ def is_complete(schedules: Sequence[Schedule]) -> bool:
     ):
         return False
     end_of_day = market_time.at(schedules[0].day + market_time.DAY)
-    return schedules[-1].ends_at >= end_of_day - LONGEST_INTERVAL
+    reaches_end = schedules[-1].ends_at >= end_of_day - LONGEST_INTERVAL
+    return reaches_end or seen_at >= end_of_day + _NO_MORE_ROWS_AFTER
 
 
 def store(
@@ -87,7 +91,8 @@ def store(
     _mark_downloaded(home, database, incoming, load_ids | dict.fromkeys(kept, load_id))
     days = [
         StoredDay(
-            **row | {"is_changed": key in changed}, is_complete=is_complete(incoming.days[key])
+            **row | {"is_changed": key in changed},
+            is_complete=is_complete(incoming.days[key], incoming.seen_at),
         )
         for key, row in changes.items()
     ]
@@ -150,7 +155,7 @@ def _mark_downloaded(
             "ptid": home.settings.fleets[fleet].ptid,
             "seen_at": incoming.seen_at,
             "has_rows": bool(schedules),
-            "is_complete": is_complete(schedules),
+            "is_complete": is_complete(schedules, incoming.seen_at),
             "load_id": load_ids.get((fleet, market, day)),
         }
         for (fleet, market, day), schedules in incoming.days.items()

@@ -40,9 +40,9 @@ class UnansweredUploadError(NotUploadedError, TransientError):
     """NYISO does not answer."""
 
 
-def submit(home: Home, fleet: str) -> list[Upload]:
+def submit(home: Home, fleet: str, *, only_bids: bool = False) -> list[Upload]:
     """What NYISO validated just now. Everything pending is tried before a failure is raised."""
-    done, errors = _submit(home, fleet)
+    done, errors = _submit(home, fleet, only_bids)
     if errors:
         raise joined(errors)
     return done
@@ -109,7 +109,9 @@ def waiting_fleets(home: Home, database: Database) -> set[str]:
     return {day.key[0] for day in days if day.key[0] in fleets and is_waiting(day)}
 
 
-def _submit(home: Home, fleet: str) -> tuple[list[Upload], list[EvfcError]]:
+def _submit(
+    home: Home, fleet: str, only_bids: bool = False
+) -> tuple[list[Upload], list[EvfcError]]:
     done: list[Upload] = []
     errors: list[EvfcError] = []
     if not routes.is_uploaded(home, fleet):
@@ -121,6 +123,8 @@ def _submit(home: Home, fleet: str) -> tuple[list[Upload], list[EvfcError]]:
             days = _read_days(home, database, fleet, home.now())
         routes.record_new_routes(home, revisions)
         for day in days:
+            if only_bids and day.key[1] != "DAM":
+                continue
             try:
                 if day.hours:
                     done += _send_until_held(home, day)
