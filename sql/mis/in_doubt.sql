@@ -31,6 +31,8 @@ sent AS (
     FROM uploads
     INNER JOIN doubted USING (fleet, market, day)
     INNER JOIN upload_hours ON uploads.upload_id = upload_hours.upload_id
+    -- A file that was refused whole, and so has no word on any row, left NYISO's copy as it was.
+    WHERE NOT (upload_hours.state = 'refused' AND upload_hours.message = '')
     WINDOW same_hour AS (PARTITION BY uploads.fleet, uploads.market, upload_hours.hour_start)
     QUALIFY uploads.upload_id = max(uploads.upload_id) OVER same_hour
 )

@@ -190,3 +190,11 @@ def test_an_earlier_revision_at_nyiso_is_an_alert_only_near_the_deadline(home):
         home.now.set(now)
         load_awards(home, None, save_download(home, rows, at=now))
         assert set(problems_of(home)) == kinds
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_advisory_row_gives_way_to_a_firm_one_of_the_same_time(home, order):
+    start = HOURS[0]
+    rows = [schedule_row(start, 0.3), schedule_row(start, 0.9, flag="Y")][::order]
+    load_awards(home, None, save_download(home, rows))
+    assert query(home, "SELECT max(award_mw) FROM awards") == [(0.3,)]

@@ -305,3 +305,21 @@ def test_the_task_that_delivers_a_bid_does_not_fail_for_a_refused_offer(client, 
     assert "validated revision 1 of the day-ahead bid" in steps.deliver_bid(client, Run()).summary
     with pytest.raises(EvfcError, match="Above the limit"):
         steps.deliver(client, Run())
+
+
+def test_a_file_that_was_refused_whole_leaves_an_earlier_upload_in_doubt(client, nyiso):
+    put_bid(client, 0.5)
+    answer = nyiso.answer
+
+    def commit_and_close_for_maintenance(body):
+        nyiso.faults = ["drop"]
+        nyiso.answer = lambda _: (200, "Upload/Download Error\nUPD-10009 ERROR: Maintenance\n")
+        return answer(body)
+
+    nyiso.answer = commit_and_close_for_maintenance
+    with pytest.raises(EvfcError, match="Maintenance"):
+        submit(client, "main")
+    nyiso.answer = answer
+    client.now.set("2019-05-29 05:05")
+    submit(client, "main")
+    assert (standing(client).held_revision, problems_of(client)) == (1, {})

@@ -84,6 +84,10 @@ def read_download(name: str, text: str) -> Download:
     return Download(name, reply.made_at, dict(rows_by_ptid))
 
 
+def _is_advisory(row: ReplyRow) -> bool:
+    return row.text(_ADVISORY).upper() == "Y" or row.text(_STATUS).upper() == _ADVISED
+
+
 def _schedule(row: ReplyRow, starts_at: datetime, ends_at: datetime) -> Schedule:
     status, flag = row.text(_STATUS).upper(), row.text(_ADVISORY).upper()
     # An interval may have no status: it is a dispatch, not a bid.
@@ -95,7 +99,7 @@ def _schedule(row: ReplyRow, starts_at: datetime, ends_at: datetime) -> Schedule
         raise row.wrong(_ADVISORY, "advisory flag")
     offer_mw, capacity_price, movement_price = row.regulation
     mw = row.number(_SCHEDULE_MW, "scheduled regulation MW")
-    if flag == "Y" or status in (_ADVISED, VALIDATION_FAILED, *_NOT_EVALUATED):
+    if _is_advisory(row) or status in (VALIDATION_FAILED, *_NOT_EVALUATED):
         mw = None
     elif mw is None and (status == REJECTED or (status == _ACCEPTED and not offer_mw)):
         mw = 0.0
@@ -173,8 +177,11 @@ def _placed(rows: list[ReplyRow]) -> list[tuple[ReplyRow, datetime]]:
             times[n] = times[n].replace(fold=int(bool(turns) and n >= turns[0]))
     placed: dict[datetime, ReplyRow] = {}
     for row, local in zip(rows, times, strict=True):
-        first = placed.setdefault(local.astimezone(UTC), row)
-        if first.fields != row.fields:
+        instant = local.astimezone(UTC)
+        first = placed.setdefault(instant, row)
+        if _is_advisory(first) != _is_advisory(row):
+            placed[instant] = min(first, row, key=_is_advisory)
+        elif first.fields != row.fields:
             raise InputError(
                 f"{row.where} has the resource and the time of an earlier row, but other figures.",
                 "Keep the one that NYISO holds.",
