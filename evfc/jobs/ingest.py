@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -23,6 +23,7 @@ from evfc.warehouse import Warehouse
 
 # Room for the days that are too recent to be scenarios, and for a few incomplete ones.
 _SPARE_DAYS = 14
+_SECOND = timedelta(seconds=1)
 
 
 def history_start(home: Home, day: date) -> date:
@@ -79,8 +80,14 @@ def generate_sessions(home: Home, demo: Demo, fleet: str, first_bid_day: date) -
         seed = demo.seed + list(home.settings.fleets).index(fleet)
         sessions_on = partial(generated_fleet.sessions_of, seed, demo.cars)
     export = generated_fleet.export_of(sessions_on, since, now, has_open=True)
+    if not _has_rows(export):
+        # An export with no row is no report, so a fleet whose cars are all out repeats its last.
+        export = generated_fleet.export_of(sessions_on, since - _SECOND, now, has_open=True)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"generated-{now:%Y%m%dT%H%M%SZ}.csv")
         path.write_bytes(export)
-        has_sessions = export.count(b"\n") > 1
-        return load_sessions(home, fleet, [path] if has_sessions else [], is_generated=True)
+        return load_sessions(home, fleet, [path] if _has_rows(export) else [], is_generated=True)
+
+
+def _has_rows(export: bytes) -> bool:
+    return export.count(b"\n") > 1

@@ -13,8 +13,9 @@ from evfc.errors import EvfcError, ServerDownError, UsageError
 from evfc.home import Home
 from evfc.jobs import sessions, steps
 from evfc.jobs.demo import open_demo_home, run_demo
+from evfc.jobs.ingest import catch_up_sessions
 from evfc.jobs.status import check_status
-from evfc.sources.generated import portfolio
+from evfc.sources.generated import Demo, portfolio
 from evfc.sources.generated.fleet import sessions_of
 from tests.dashboard.pages import get, page
 from tests.support.homes import NO_SERVER, Clock, evfc, make_home, query
@@ -128,6 +129,16 @@ def test_main_is_the_generated_fleet_and_no_charger_of_the_portfolio_holds_two_c
     assert not (each["plug_in"] < each.groupby("charger_id")["unplug"].shift()).any()
     listed = csv.DictReader(portfolio.list_of_sites(list(portfolio.PTIDS)).decode().splitlines())
     assert {row["site"] for row in listed} == set(each["site"])
+
+
+def test_a_fleet_whose_cars_are_all_out_still_has_a_live_feed(tmp_path):
+    clock = Clock("2026-12-21 10:30")
+    home = make_home(tmp_path, "[strategy]\nhistory_days = 1\n[fleets.depots]", now=clock)
+    Demo(has_portfolio=True).mark(home)
+    for now in ("10:30", "11:30", "12:30"):
+        clock.set(f"2026-12-21 {now}")
+        assert catch_up_sessions(home, "depots").open == 0
+        assert query(home, "SELECT reported_at FROM live_feeds") == [(clock(),)]
 
 
 def test_real_data_without_settings_is_given_none(tmp_path):
