@@ -47,7 +47,7 @@ def _refuse(request: Request, error: Exception) -> Response:
         {
             401: {"WWW-Authenticate": "Bearer"},
             405: {"Allow": "GET"},
-            503: {"Retry-After": "10"},
+            503: {"Retry-After": "10", "Refresh": "10"},
         }.get(refusal.status, {})
     )
     return response

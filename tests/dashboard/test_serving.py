@@ -85,7 +85,8 @@ def test_a_busy_warehouse_is_said_plainly_and_today_still_tells_of_the_outbox(ho
     assert "The warehouse is busy" in today.text
     assert "The outbox holds a bid of fleet main for 2019-11-07" in today.text
     with Warehouse(home).write():
-        assert get(home, "/revenue", 503).headers["Retry-After"] == "10"
+        headers = get(home, "/revenue", 503).headers
+    assert (headers["Retry-After"], headers["Refresh"]) == ("10", "10")
 
 
 def test_a_newer_warehouse_and_broken_settings_are_refused(home):
