@@ -32,7 +32,7 @@ _SOURCES = (
     ("export", "inbox"),
 )
 _DAGS = {
-    "evfc_bid": ("prices", "sessions", "bid", "deliver"),
+    "evfc_bid": ("prices", "sessions", "bid", "deliver bid"),
     "evfc_offer": ("sessions", "offer", "deliver"),
     "evfc_mis": ("schedules",),
     "evfc_ingest": ("prices", "sessions"),
@@ -142,7 +142,7 @@ class Simulation:
         is_done, outcome = True, None
         for job in _DAGS[dag]:
             # A delivery waits for its bid or offers. The watch would be the next to deliver.
-            is_skipped = job == "deliver" and not is_done
+            is_skipped = job.startswith("deliver") and not is_done
             if (instant, job) in self._victims:
                 victim = "watch" if is_skipped else job
                 is_last_try = self._victims[instant, job] and victim != "watch"

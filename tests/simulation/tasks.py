@@ -19,12 +19,14 @@ from evfc.jobs.mis.steps import schedules
 from evfc.jobs.watch import report_failure, watch
 from evfc.warehouse import Database
 
+# Alerts know a task by the first word.
 STEPS = {
     "prices": steps.fetch_prices,
     "sessions": steps.fetch_sessions,
     "bid": steps.bid,
     "offer": steps.offer,
     "deliver": steps.deliver,
+    "deliver bid": steps.deliver_bid,
     "schedules": schedules,
     "reconcile": steps.reconcile,
     "backup": back_up_nightly,
@@ -76,7 +78,7 @@ def _work(root, job, now, hear):
         return watch(root, {"simulated": hear}, lambda: now)
     fleet = None if job in _OF_NO_FLEET else "main"
     STEPS[job](Home.open(root, lambda: now), steps.Run(logical_date=now, fleet=fleet))
-    return alerts.record_success(root, job, fleet)
+    return alerts.record_success(root, job.split()[0], fleet)
 
 
 def _work_until_killed(root, job, now, room, point, delay, sent, environment):
@@ -170,4 +172,4 @@ class Tasks:
             fleet = None if job in _OF_NO_FLEET else "main"
             with contextlib.suppress(alerts.UnsentError):
                 channels = {"simulated": self.outside.hear}
-                report_failure(self.root, job, fleet, error, channels, self.now)
+                report_failure(self.root, job.split()[0], fleet, error, channels, self.now)
