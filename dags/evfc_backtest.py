@@ -17,7 +17,7 @@ with DAG(
     schedule=None,
     params={
         **range_params("The first delivery day to score."),
-        "fleet": fleet_param("Needed when there are several."),
+        "fleet": fleet_param("Needed with several, if none is the default."),
         "strategies": Param(STRATEGIES, type="array", examples=STRATEGIES, title="Strategies"),
     },
     **dag_options("research"),

@@ -15,7 +15,7 @@ with DAG(
     schedule=None,
     params={
         **range_params("Leave empty for the latest complete days."),
-        "fleet": fleet_param("Needed when there are several."),
+        "fleet": fleet_param("Needed with several, if none is the default."),
         "paper_settings": Param(False, type="boolean", title="Use the paper's settings"),
     },
     **dag_options("research"),

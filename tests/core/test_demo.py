@@ -30,6 +30,7 @@ def demo(home, live_prices=False):
     return run_demo(home, live_prices=live_prices, log=print)
 
 
+@pytest.mark.slow
 def test_a_new_home_gets_a_portfolio_that_fills_the_pages_and_warns_of_nothing(
     tmp_path, monkeypatch
 ):
