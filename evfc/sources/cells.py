@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
-from typing import Any, get_args
+from typing import Any, NewType, get_args
 
 import numpy as np
 import pyarrow as pa
@@ -16,12 +16,18 @@ from evfc.sources.sessions.moments import named_zone
 from evfc.sources.sessions.numbers import decimal_mark, lone_mark, parse_numbers
 from evfc.sources.sessions.stamps import Stamps, parse_stamps
 from evfc.sources.sessions.stated_zone import zone_in_titles
-from evfc.sources.sessions.tables import Block, Floats, Table
+from evfc.sources.sessions.tables import SHEET_ERROR, Block, Floats, Table
 from evfc.sources.sessions.zones import find_zone
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _DOLLARS = r"^(-?)\s*\$\s*|\s*\$$"
 _IN_BRACKETS = r"^\((.*)\)$"
+_FAILED = re.compile(rf"(?i){SHEET_ERROR}|nan|nat|<na>|undefined")
+# Of an amount, this may as well mean that nobody knows it as that there is none.
+_NOT_AVAILABLE = re.compile(r"(?i)n/?a")
+
+# Text that is taken as it stands, since it need match no name in an export.
+Label = NewType("Label", str)
 
 
 @dataclass(frozen=True)
@@ -51,11 +57,14 @@ def read_cells(
         if column.takes(date, datetime, AwareDatetime)
     }
     # One spreadsheet wrote the whole table, so any column can show its conventions.
-    mark = _mark(table, list(numbers.values()))
+    mark = _mark(table, numbers)
     days = _days(stamps)
     values = {}
     for key, column in columns.items():
-        cells = texts[key].to_pylist()
+        cells, written = texts[key].to_pylist(), block.written(column.position).to_pylist()
+        if column.takes(Label):
+            values[key] = [text or None for text in written]
+            continue
         if key in numbers:
             values[key] = _numbers(cells, numbers[key], mark)
         elif column.takes(date):
@@ -67,8 +76,17 @@ def read_cells(
             values[key] = [_instant(*part[:3], part[3].as_py(), zone) for part in parts]
         else:
             values[key] = _words(cells, block.name(column.position).to_pylist(), column)
+        pairs = zip(written, values[key], strict=True)
+        values[key] = [_failure(text, key in numbers) or value for text, value in pairs]
     for row in range(len(block)):
         yield {key: cells[row] for key, cells in values.items() if cells[row] is not None}
+
+
+def _failure(text: str, is_amount: bool) -> Unreadable | None:
+    """Taken for empty, it would lift a limit or leave a membership without its end."""
+    if _FAILED.fullmatch(text) or (is_amount and _NOT_AVAILABLE.fullmatch(text)):
+        return Unreadable(text, "that stands for a missing value: fill it in, or empty the cell")
+    return None
 
 
 def _parts(annotation: Any) -> list[Any]:
@@ -85,11 +103,14 @@ def _bare(cells: pa.Array, key: str) -> pa.Array:
     return pc.if_else(pc.match_substring_regex(cells, r"(?i)wh?$|^~|^≈"), "", cells)
 
 
-def _mark(table: Table, columns: Sequence[pa.Array]) -> str | None:
+def _mark(table: Table, columns: Mapping[str, pa.Array]) -> str | None:
     """The decimal mark. None where 1,234 could be either of two numbers."""
-    cells = pa.concat_arrays([pa.array([], pa.string()), *columns])
+    cells = pa.concat_arrays([pa.array([], pa.string()), *columns.values()])
     if mark := "." if table.has_typed_numbers else decimal_mark(cells):
         return mark
+    # Megawatts often have three decimals, but 1.200 kW may well be a large site's limit.
+    if table.separator == ";" and any(key.endswith("_kw") for key in columns):
+        return None
     if lone_mark(cells) != ",":
         return "."
     # Spreadsheets separate by semicolons where the comma is the decimal mark.
@@ -103,7 +124,7 @@ def _numbers(texts: Sequence[str | None], bare: pa.Array, mark: str | None) -> l
         if np.isnan(number):
             return Unreadable(text, "it should be a number")
         if number != other:
-            return Unreadable(text, "its comma could mark decimals or thousands")
+            return Unreadable(text, "its mark could be one of decimals or thousands")
         return number
 
     one, other = (parse_numbers(bare, mark or guess).tolist() for guess in ".,")

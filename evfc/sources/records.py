@@ -9,11 +9,13 @@ import difflib
 import re
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 import pyarrow as pa
-from pydantic import AliasChoices, BaseModel, ValidationError
+import pyarrow.compute as pc
+from pydantic import AliasChoices, AwareDatetime, BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
 from evfc.errors import InputError
@@ -21,17 +23,18 @@ from evfc.sources.cells import Column, Unreadable, read_cells
 from evfc.sources.sessions.columns import refusal
 from evfc.sources.sessions.containers import Opener
 from evfc.sources.sessions.tables import FULL_HEADER, TOTAL_WORDS, Block, Table
-from evfc.sources.sessions.vocabulary import squash
+from evfc.sources.sessions.vocabulary import split_words, squash
 from evfc.sources.sessions.zones import zone_in_name
 
 MAX_FILE_BYTES = 512 * 2**20
 _LINES_NAMED = 10
 # How alike an unknown heading and an absent column must be to suspect a slip of the hand.
-_MISSPELT = 0.8
+_MISSPELT = 0.85
 _BRACKETS = re.compile(r"\s*[(\[]([^)\]]*)[)\]]\s*$")
 # What may follow a heading in brackets, besides a zone: dollars, a date's format or "optional".
 _HARMLESS = re.compile(r"(usd)?(per)?(mwh?)?|[dmy]{6,8}|optional")
 _TOTAL = re.compile(rf"(?i){TOTAL_WORDS}( [km]w| \(.*\))?:?")
+_TOTAL_WORD = re.compile(rf"(?i)\b{TOTAL_WORDS}\b")
 _UNITS = re.compile(r"(?i)[(\[]?(\$|usd|(\$/|usd/)?mwh?)[)\]]?")
 _FOOTNOTE = re.compile(
     r"(?i)#|```|(generated|exported|printed|created|source|notes?|page|end of)\b"
@@ -41,6 +44,13 @@ _FOOTNOTE = re.compile(
 RecordT = TypeVar("RecordT", bound=BaseModel)
 # A line's number, and what is wrong with it.
 Fault = tuple[int, str]
+
+
+@dataclass(frozen=True)
+class Resembles:
+    """Annotates an optional field with the words of headings that may mean it."""
+
+    words: str
 
 
 def read_records(name: str, content: bytes, layout: type[RecordT]) -> Iterator[tuple[int, RecordT]]:
@@ -61,7 +71,7 @@ def check_records(
     """
     try:
         table, block = _open(content, layout)
-        columns = _find_columns(table.header, layout)
+        columns = _find_columns(table.header, block, layout)
     except InputError as error:
         raise InputError(f"{name}: {error.cause}", error.next_step) from None
     records: list[tuple[int, RecordT]] = []
@@ -71,7 +81,9 @@ def check_records(
         record = _validate(row, layout)
         if not isinstance(record, str):
             records.append((line, record))
-        elif not _is_filler([cells[position].as_py() for cells in block.columns], table.header):
+            continue
+        cells = [column[position].as_py() for column in block.columns]
+        if not (_is_filler(cells, table.header) or _is_total_of_hours(cells, columns)):
             faults.append((line, record))
     return records, faults
 
@@ -129,7 +141,9 @@ def _key_of(heading: str, layout: type[BaseModel]) -> str | None:
     return None
 
 
-def _find_columns(header: Sequence[str], layout: type[BaseModel]) -> dict[str, Column]:
+def _find_columns(
+    header: Sequence[str], block: Block, layout: type[BaseModel]
+) -> dict[str, Column]:
     fields, keys = _fields(layout), [_key_of(heading, layout) for heading in header]
     unknown = {squash(text): text for text, key in zip(header, keys, strict=True) if not key}
     for key, field in fields.items():
@@ -143,12 +157,29 @@ def _find_columns(header: Sequence[str], layout: type[BaseModel]) -> dict[str, C
         # Ignoring "Limit" or "limit (MW)" would quietly lift a limit.
         alike = [text for text in unknown if text == squash(key.rpartition("_")[0] or key)]
         alike += difflib.get_close_matches(squash(key), unknown, 1, _MISSPELT)
+        alike += [
+            name
+            for name, text in unknown.items()
+            if _resembles(field, text, block, header.index(text))
+        ]
         if alike:
             raise InputError(
                 f"the column {unknown[alike[0]]!r} is not known, but looks like {key}.",
                 f"Head it {key} if it is that, or else remove it.",
             )
     return {key: Column(at, fields[key].annotation) for at, key in enumerate(keys) if key}
+
+
+def _resembles(field: FieldInfo, heading: str, block: Block, position: int) -> bool:
+    """By its words, and by holding digits where the field is an amount or a day."""
+    words = " ".join(split_words(heading[:200])).lower()
+    hints = (hint.words for hint in field.metadata if isinstance(hint, Resembles))
+    if not any(re.search(rf"\b({hint})\b", words) for hint in hints):
+        return False
+    cells = block.text(position).drop_null()
+    if not Column(position, field.annotation).takes(str):
+        cells = cells.filter(pc.match_substring_regex(cells, r"\d"))
+    return len(cells) > 0
 
 
 def _validate(row: Mapping[str, Any], layout: type[RecordT]) -> RecordT | str:
@@ -167,6 +198,13 @@ def _validate(row: Mapping[str, Any], layout: type[RecordT]) -> RecordT | str:
     if key not in row:
         return f"{key} is empty"
     return f"{key} is {str(row[key]).removesuffix('.0')[:60]!r}, but {reason}"
+
+
+def _is_total_of_hours(cells: Sequence[str], columns: Mapping[str, Column]) -> bool:
+    """A row that names no hour cannot be mistaken for one, so its label may be worded freely."""
+    hours = [cells[one.position].strip() for one in columns.values() if one.takes(AwareDatetime)]
+    labels = [cell for cell in hours if cell] or cells
+    return bool(hours) and any(map(_TOTAL_WORD.search, labels))
 
 
 def _is_filler(cells: Sequence[str], header: Sequence[str]) -> bool:

@@ -7,13 +7,14 @@ from pydantic import BaseModel, Field
 
 from evfc.errors import InputError
 from evfc.settings.market import Direction
+from evfc.sources.cells import Label
 from evfc.sources.records import read_records
 
 _Amount = Annotated[float, Field(allow_inf_nan=False, gt=-1e9, lt=1e9)]
 
 
 class _Row(BaseModel):
-    scenario: str = Field(min_length=1)
+    scenario: Label
     hour: int = Field(ge=0)
     direction: Direction
     da_price: _Amount

@@ -85,6 +85,9 @@ def test_a_limit_on_the_lines_of_chargers_is_the_sites():
         (["A,,east,,0,,"], "line 2: limit_kw is 0"),
         (["A,,east,,-5,,"], "line 2: limit_kw is -5"),
         (["A,,east,,0.06,,"], "line 2: limit_kw is 0.06"),
+        (["A,,east,,NaN,,", "B,,east,n/a,,,"], "line 2: limit_kw is 'NaN'.*Line 3: charger_kw"),
+        (["A,,east,,,,#N/A", "B,#NV,east,,,,"], "line 2: to is '#N/A'.*Line 3: charger_id"),
+        (["A,,east,,,,", "#REF!,,east", ""], "line 3: site is '#REF!'"),
         (["A,,east,lots,,,"], "line 2: charger_kw is 'lots'"),
         (["A,,east,,,2025-03-02,2025-03-01"], "line 2: from, 2025-03-02, is after to"),
         (["A,,east,,,1925-03-01,"], "line 2: from is"),
@@ -95,6 +98,46 @@ def test_a_limit_on_the_lines_of_chargers_is_the_sites():
 def test_a_bad_list_is_refused_by_line(lines, message):
     with pytest.raises(InputError, match=message):
         of_lines(*lines)
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#REF!", "#DIV/0!", "=30*2"])
+def test_a_workbooks_failed_formula_lifts_no_limit(cell):
+    rows = [["Sites"], [None, "site", "fleet", "limit_kw"], [None, "A", "east", None]]
+    with pytest.raises(InputError, match=r"sites.csv, line 4: limit_kw is '#[^.]*\. Correct that"):
+        meaning(workbook([["Notes", "#NAME?"]], [*rows, [None, "B", "east", cell]]))
+
+
+def test_what_says_none_is_empty_and_a_numbered_site_is_no_comment():
+    rows = of_lines("# Ours, since May", "A,n/a,east,-,none,,n/a", "#2 Garage,,west", "")
+    assert [row[0] for row in rows] == ["A", "#2 Garage"]
+    assert rows[0] == ("A", None, "east", None, None, None, None)
+
+
+def test_a_limit_that_could_be_a_thousand_times_larger_is_refused():
+    with pytest.raises(InputError, match=r"line 2: limit_kw is '1\.200'.*thousands"):
+        meaning(b"site;fleet;limit_kw\nA;east;1.200\n")
+    assert meaning(b"site;fleet;charger_kw;limit_kw\nA;east;7,4;1.200\n")[0][3:5] == (7.4, 1200)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "field"),
+    [
+        ("Site Limit", "60", "limit_kw"),
+        ("Grid connection (kW)", "60", "limit_kw"),
+        ("Charger power (kW)", "11", "charger_kw"),
+        ("EVSE ID", "A", "charger_id"),
+        ("Joined", "2025-03-01", "from"),
+        ("To (incl.)", "2025-03-01", "to"),
+    ],
+)
+def test_a_column_that_may_be_one_of_the_lists_is_not_ignored(heading, cell, field):
+    with pytest.raises(InputError, match=f"looks like {field}"):
+        meaning(f"site,fleet,{heading}\nA,east,{cell}\n".encode())
+
+
+def test_other_columns_are_ignored():
+    content = b"site,fleet,Chargers,Bill to,Annual kWh,Supply company\nA,east,4,1 Elm,900,Acme\n"
+    assert meaning(content) == [("A", None, "east", None, None, None, None)]
 
 
 def test_a_refused_or_repeated_list_changes_nothing(tmp_path):

@@ -18,11 +18,13 @@ import pyarrow.csv
 
 from evfc.errors import InputError
 from evfc.sources.sessions import limits
-from evfc.sources.sessions.tables import HEADER_SEARCH_ROWS, Block, HeaderScore, Table
+from evfc.sources.sessions.tables import HEADER_SEARCH_ROWS, SHEET_ERROR, Block, HeaderScore, Table
 from evfc.sources.text import decode
 
 BLOCK_BYTES = 2**23
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+# "#2 Garage" is a name.
+_COMMENT = re.compile(rf"(?!(?:{SHEET_ERROR})(?<!#))#(?!\d)")
 
 
 def delimited_table(path: Path, part: str, score: HeaderScore) -> Table:
@@ -107,7 +109,7 @@ def _split_slowly(chunk: bytes, first_line: int, separator: str, width: int) -> 
     while position < len(text):
         cells, length = _split(text, position, separator, width)
         line, position = first_line + position, position + length
-        if not "".join(cells).strip() or (len(cells) < width and cells[0].startswith("#")):
+        if not "".join(cells).strip() or (len(cells) < width and _COMMENT.match(cells[0])):
             continue
         if "".join(cells[width:]).strip():
             broken.append((line, "too many fields", f"{len(cells)} where the header has {width}"))

@@ -21,6 +21,8 @@ HeaderScore = Callable[[Sequence[str]], int]
 FULL_HEADER = 30
 HEADER_SEARCH_ROWS = 200
 TOTAL_WORDS = r"(grand |sub)?(totals?|sum|summe|gesamt|totaal|totalt|average)"
+# What a spreadsheet shows where a formula fails, in any language: #REF!, #DIV/0!, #NAME?, #NV.
+SHEET_ERROR = r"#(N/?[ADV]\b|[\w/¡¿]+[!?]|#+$)|Err:\d+"
 _BLANKS = pa.array(
     [
         spelling
@@ -61,10 +63,8 @@ class Block:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def text(self, column: int | None) -> pa.Array:
-        """Trimmed, and null where the cell is empty or says that it is."""
-        if column is None:
-            return pa.nulls(len(self), pa.string())
+    def written(self, column: int) -> pa.Array:
+        """Trimmed, and otherwise as it stands."""
         cells = self.columns[column]
         if pc.string_is_ascii(cells).false_count:
             # Full-width digits and no-break spaces become plain ones.
@@ -74,6 +74,13 @@ class Block:
         if holds_any(cells, "'\""):
             # How exports keep a spreadsheet from changing a value, and quotes after a space.
             cells = pc.replace_substring_regex(cells, r"""^=?"(.*)"$|^'(.*)$""", r"\1\2")
+        return cells
+
+    def text(self, column: int | None) -> pa.Array:
+        """Trimmed, and null where the cell is empty or says that it is."""
+        if column is None:
+            return pa.nulls(len(self), pa.string())
+        cells = self.written(column)
         if (pc.min(pc.binary_length(cells)).as_py() or 0) > _LONGEST_BLANK:
             return cells
         is_blank = pc.is_in(cells, _BLANKS)
@@ -82,6 +89,8 @@ class Block:
     def name(self, column: int | None) -> pa.Array:
         """An id, without what a spreadsheet does to one that it takes for a number."""
         cells = self.text(column)
+        if holds_any(cells, "#"):
+            cells = pc.if_else(pc.match_substring_regex(cells, f"^({SHEET_ERROR})$"), None, cells)
         if not holds_any(cells, ".,+ "):
             return cells
         is_grouped = pc.match_substring_regex(cells, r"^[1-9]\d{0,2}([,. ]\d{3})+$")

@@ -2,26 +2,33 @@
 
 import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import ParseError
 
 import python_calamine
 
 from evfc.errors import InputError
 from evfc.sources.sessions import limits
+from evfc.sources.sessions.sheet_errors import column_number, sheet_errors
 from evfc.sources.sessions.tables import FULL_HEADER, HEADER_SEARCH_ROWS, Block, HeaderScore, Table
 
 
 def workbook_tables(path: Path, part: str, score: HeaderScore) -> list[Table]:
     _check_extent(path)
     try:
+        errors = sheet_errors(path)
         with path.open("rb") as file, python_calamine.load_workbook(file) as workbook:
             sheets = [
                 (
                     sheet.visible == python_calamine.SheetVisibleEnum.Visible,
                     *_table(
-                        workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False),
+                        _with_errors(
+                            workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False),
+                            errors.get(sheet.name, {}),
+                        ),
                         f"{part}/{sheet.name}",
                         score,
                     ),
@@ -29,7 +36,7 @@ def workbook_tables(path: Path, part: str, score: HeaderScore) -> list[Table]:
                 for sheet in workbook.sheets_metadata
                 if sheet.typ == python_calamine.SheetTypeEnum.WorkSheet
             ]
-    except (python_calamine.CalamineError, OverflowError, ValueError):
+    except (python_calamine.CalamineError, OverflowError, ValueError, KeyError, ParseError):
         sheets = []
     if not sheets:
         raise InputError(
@@ -52,13 +59,19 @@ def _check_extent(path: Path) -> None:
                 while chunk := sheet.read(2**22) + sheet.readline(2**10):
                     cells = re.findall(rb'\br="([A-Z]{1,3})(\d{1,9})"[^>/]*>', chunk)
                     for letters in {letters for letters, _ in cells}:
-                        places = enumerate(reversed(letters))
-                        width = max(width, sum((code - 64) * 26**n for n, code in places))
+                        width = max(width, column_number(letters))
                     height = max(height, max((int(row) for _, row in cells), default=0))
             if width * height > limits.WORKBOOK_CELLS:
                 raise InputError(
                     f"a sheet spans more than {limits.WORKBOOK_CELLS:,} cells.", "Save it as CSV."
                 )
+
+
+def _with_errors(grid: list[list[Any]], errors: Mapping[tuple[int, int], str]) -> list[list[Any]]:
+    for (row, column), text in errors.items():
+        if 0 < row <= len(grid) and column <= len(grid[row - 1]):
+            grid[row - 1][column - 1] = text
+    return grid
 
 
 def _table(grid: Sequence[Sequence[object]], part: str, score: HeaderScore) -> tuple[int, Table]:

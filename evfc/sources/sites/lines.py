@@ -1,9 +1,11 @@
 """One line of the list of sites, as it is written."""
 
 from datetime import date
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import AliasChoices, BaseModel, Field, field_validator, model_validator
+
+from evfc.sources.records import Resembles
 
 # Outside these, the value is in watts or megawatts, or is no power at all.
 _RANGES_KW = {"charger_kw": (0.5, 5000), "limit_kw": (1, 1_000_000)}
@@ -15,19 +17,31 @@ _NEVER = 2999
 class SiteLine(BaseModel):
     site: str = Field(validation_alias=AliasChoices("site", "site_name"))
     fleet: str = Field(validation_alias=AliasChoices("fleet", "aggregation"))
-    charger_id: str | None = Field(None, validation_alias=AliasChoices("charger_id", "charger"))
-    charger_kw: float | None = Field(
-        None, validation_alias=AliasChoices("charger_kw", "rating_kw", "power_kw")
-    )
-    limit_kw: float | None = Field(
+    charger_id: Annotated[
+        str | None,
+        Resembles("^(charger|evse|charge ?point|station)( id| no| number)|^charger name"),
+    ] = Field(None, validation_alias=AliasChoices("charger_id", "charger"))
+    limit_kw: Annotated[float | None, Resembles("limit|supply|kva|(site|grid) .*kw")] = Field(
         None, validation_alias=AliasChoices("limit_kw", "site_limit_kw", "supply_limit_kw")
     )
-    first_day: date | None = Field(
-        None, validation_alias=AliasChoices("from", "from_date", "first_day", "start", "start_date")
+    charger_kw: Annotated[float | None, Resembles("kw|rating")] = Field(
+        None, validation_alias=AliasChoices("charger_kw", "rating_kw", "rated_kw", "power_kw")
     )
-    last_day: date | None = Field(
+    first_day: Annotated[date | None, Resembles("from|since|join(s|ed)?|starts?|first day")] = (
+        Field(
+            None,
+            validation_alias=AliasChoices(
+                "from", "from_date", "date_from", "valid_from", "first_day", "start", "start_date"
+            ),
+        )
+    )
+    last_day: Annotated[
+        date | None, Resembles("^to|(active|effective) to|until|ends?|leaves?|left|last day")
+    ] = Field(
         None,
-        validation_alias=AliasChoices("to", "to_date", "last_day", "until", "end", "end_date"),
+        validation_alias=AliasChoices(
+            "to", "to_date", "date_to", "valid_to", "last_day", "until", "end", "end_date"
+        ),
     )
 
     @field_validator("last_day")
