@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from evfc.errors import InputError
 from tests.sessions.helpers import fresh_home, load, read, reasons, stored, values, visits
 
 VISITS = list(visits())
@@ -100,6 +101,37 @@ def test_a_running_total_gives_each_session_its_rise(tmp_path, monkeypatch, name
 def test_a_total_that_runs_from_zero_loses_no_session(tmp_path):
     totals = [replace(v, kwh=round(v.last - VISITS[v.n % 4].first, 3)) for v in VISITS]
     assert values(read(tmp_path, *plain(totals))[1]) == RIGHT
+
+
+@pytest.mark.parametrize("charger", ["", "Twin"])
+def test_lifetime_totals_of_meters_that_are_not_told_apart_do_not_pass_for_wh(tmp_path, charger):
+    lines = ["Charger,Start,End,Energy", *(f"{charger},{v.start},{v.end},{v.last}" for v in VISITS)]
+    with pytest.raises(InputError, match=r"lifetime totals.*--map energy_wh=Energy"):
+        read(tmp_path, *lines)
+    export, _ = read(tmp_path, *lines, columns={"energy_wh": "Energy"})
+    assert export.ended == 24
+
+
+@pytest.mark.parametrize(("count", "chargers", "is_named"), [(40, 4, False), (24, 8, True)])
+def test_totals_that_run_from_zero_and_cannot_be_split_are_warned_of(
+    tmp_path, count, chargers, is_named
+):
+    sessions = list(visits(count, chargers))
+    totals = [
+        replace(
+            v, charger=v.charger * is_named, kwh=round(v.last - sessions[v.n % chargers].first, 3)
+        )
+        for v in sessions
+    ]
+    assert any("running total" in text for text in read(tmp_path, *plain(totals))[0].warnings)
+
+
+@pytest.mark.parametrize("count", [8, 24, 200])
+def test_sessions_in_wh_on_no_charger_are_not_suspected(tmp_path, count):
+    sessions = list(visits(count))
+    lines = [f"{v.start},{v.end},{v.kwh * 1000:.0f}" for v in sessions]
+    export, rows = read(tmp_path, "Start,End,Energy", *lines)
+    assert (export.warnings, values(rows)) == ([], [visit.values for visit in sessions])
 
 
 def test_a_short_rising_column_is_only_suspected(tmp_path):

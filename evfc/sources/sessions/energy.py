@@ -15,6 +15,7 @@ from evfc.sources.sessions.meters import (
     PROVEN_CHANCE,
     agree,
     lies_just_above,
+    mixed_chance,
     rises,
     running_chance,
 )
@@ -45,11 +46,17 @@ class Energy:
     is_unit_stated: bool
     # How likely it is that each charger's totals only happened to rise as they do.
     running_chance: float = 1.0
+    # The same for the whole column, as if it mixed the totals of several meters.
+    mixed_chance: float = 1.0
 
     @property
     def is_running(self) -> bool:
         """The total counts on from one session of a charger to the next."""
         return self.running_chance <= PROVEN_CHANCE
+
+    def may_mix_meters(self, chance: float) -> bool:
+        """The total seems to run, but cannot be split into sessions or checked by readings."""
+        return self.mixed_chance <= chance and not self.is_running and self.meter_end is None
 
     @property
     def columns(self) -> list[int]:
@@ -78,7 +85,18 @@ def choose_energy(chooser: Chooser, stay: Stay, turns: Turns, is_typed: bool) ->
         return units.of_meters(start, end)
     if start is not None and units.is_last_reading(total, start):
         return units.of_meters(start, total)
-    return units.with_meters(units.of_total(total), start, end)
+    energy = units.with_meters(units.of_total(total), start, end)
+    # Thousands of kWh on a meter are the very size of a session's Wh.
+    is_guessed_wh = energy.unit == "Wh" and not energy.is_unit_stated
+    if is_guessed_wh and energy.may_mix_meters(PROVEN_CHANCE):
+        label = energy.label(chooser.labels)
+        raise InputError(
+            f"the values in {label!r}, such as {chooser.example(total)!r}, rise with time as the "
+            "lifetime totals of meters do, and too little tells the meters apart.",
+            "Export each session's own energy, or more sessions with their charger and port. If "
+            f"these are each session's Wh, pass {flag('energy_wh', label)}.",
+        )
+    return energy
 
 
 def _columns(chooser: Chooser, stay: Stay) -> tuple[int | None, int | None, int | None]:
@@ -146,7 +164,11 @@ class _Units:
             for unit in ((stated,) if stated else ("Wh", "kWh"))
         }
         chance = self._running_chance(readings[stated or "kWh"])
-        readings = {unit: replace(one, running_chance=chance) for unit, one in readings.items()}
+        mixed = mixed_chance(self._kwh(readings[stated or "kWh"]), self.stay.plug_in)
+        readings = {
+            unit: replace(one, running_chance=chance, mixed_chance=mixed)
+            for unit, one in readings.items()
+        }
         return self._confirmed(readings[stated]) if stated else self._by_size(readings)
 
     def of_meters(self, start: int, end: int) -> Energy:

@@ -158,6 +158,12 @@ def energy_does_not_only_rise(rows: Rows) -> None:
             "sessions have too much energy; export more of them, which would prove it.",
             rows.is_usable,
         )
+    elif rows.layout.energy.may_mix_meters(meters.MIXED_CHANCE):
+        rows.warn(
+            f"{_name(rows)} rises with time as the running totals of several meters do. If it is "
+            "those, the energy is wrong; export more sessions, with their charger and port.",
+            rows.is_usable,
+        )
 
 
 def energy_is_not_always_zero(rows: Rows) -> None:

@@ -12,6 +12,10 @@ from evfc.sources.sessions.turns import Turns
 
 # How unlikely it must be that sessions only happened to rise, to repair them and to warn of them.
 PROVEN_CHANCE, SUSPECT_CHANCE = 1e-6, 1e-3
+# The same, to warn of the totals of meters that the file does not tell apart.
+MIXED_CHANCE = 1e-4
+# Totals that all began at zero follow the calendar more closely than any season makes sessions do.
+_CLOSE_CORRELATION = 0.8
 # A top-up by day and a full charge by night rise on every charger, so short runs prove nothing.
 _LEAST_RISES = 3
 # A running total falls where it is reset, as at the start of a month.
@@ -61,9 +65,36 @@ def running_chance(totals: Floats, stay: Stay, turns: Turns, most_kwh: float) ->
     is_rise, is_fall = ((sign * steps > 0) & (gaps > RESTART_SECONDS) for sign in (1, -1))
     if not is_rise.any() or is_fall.sum() > is_rise.sum() // _RISES_FOR_A_FALL:
         return 1.0
-    low, middle, high = np.quantile(steps[is_rise], (0.25, 0.5, 0.75))
-    if high - low < _EVEN_SPREAD * middle and np.nanmax(totals) <= most_kwh:
+    if _are_even(steps[is_rise]) and np.nanmax(totals) <= most_kwh:
         return 1.0
     # Of the n! orders of a place's n sessions, one is the rising one.
     counts = np.bincount(turns.place[is_rise])
-    return math.exp(-sum(math.lgamma(count + 2) for count in counts[counts >= _LEAST_RISES]))
+    proof, suspicion = (
+        math.exp(-sum(math.lgamma(count + 2) for count in counts[counts >= least]))
+        for least in (_LEAST_RISES, _LEAST_RISES - 1)
+    )
+    return min(proof, max(suspicion, SUSPECT_CHANCE))
+
+
+def mixed_chance(totals: Floats, plug_in: Floats) -> float:
+    """The chance that sessions of their own, put in order of size, follow time as these do.
+
+    Of two totals that are next in size, the larger is mostly the same meter's next one. So this
+    needs no charger, and holds where a charger has several meters.
+    """
+    rows = (totals > 0) & ~np.isnan(plug_in)
+    sizes, places, counts = np.unique(totals[rows], return_index=True, return_counts=True)
+    sizes, times = sizes[counts == 1], plug_in[rows][places[counts == 1]]
+    if (count := len(sizes)) <= _LEAST_RISES or _are_even(np.diff(sizes)):
+        return 1.0
+    # In standard deviations of a random order: its ascents, and its rank correlation.
+    score = np.sign(np.diff(times)).sum() / math.sqrt((count + 1) / 3)
+    correlation = np.corrcoef(np.arange(count), np.lexsort((-sizes, times)).argsort())[0, 1]
+    if correlation >= _CLOSE_CORRELATION:
+        score = max(score, correlation * math.sqrt(count - 1))
+    return math.erfc(score / math.sqrt(2)) / 2
+
+
+def _are_even(steps: Floats) -> bool:
+    low, middle, high = np.quantile(steps, (0.25, 0.5, 0.75))
+    return bool(high - low < _EVEN_SPREAD * middle)
