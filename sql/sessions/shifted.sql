@@ -1,9 +1,12 @@
 -- One row if most of an export's rows in covered time are stored sessions at another hour, as
 -- happens when one of two overlapping exports is read in the wrong zone. A sample is enough.
+-- With $is_across, a shared export is held against the fleets' own, or one of those against it.
 WITH stored AS NOT MATERIALIZED (
     SELECT *
     FROM sessions
-    WHERE fleet = $fleet AND unplug >= $since AND plug_in <= $until AND load_id != $own_load_id
+    WHERE
+        if($is_across, (fleet = '*') != ($fleet = '*'), fleet = $fleet)
+        AND unplug >= $since AND plug_in <= $until AND load_id != $own_load_id
 ),
 
 stored_days AS MATERIALIZED (
@@ -14,8 +17,9 @@ stored_days AS MATERIALIZED (
     GROUP BY epoch_us(plug_in) // 86400000000
 ),
 
-drawn AS (
+drawn AS MATERIALIZED (
     SELECT
+        count(*) OVER () AS row_count,
         line,
         session_id,
         charger_id,
@@ -74,7 +78,13 @@ votes AS MATERIALIZED (
     HAVING min(shift_seconds) = max(shift_seconds) AND min(shift_seconds) != 0
 ),
 
-commonest AS (SELECT mode(shift_seconds) AS shift_seconds FROM votes)
+commonest AS (SELECT mode(shift_seconds) AS shift_seconds FROM votes),
+
+-- A fleet's own export is only a part of the shared one, and can win only that part of the votes.
+voters AS (
+    SELECT if($is_across, least(1, (SELECT count(*) FROM stored) / max(row_count)), 1) AS share
+    FROM drawn
+)
 
 SELECT
     commonest.shift_seconds,
@@ -86,7 +96,7 @@ INNER JOIN commonest ON abs(votes.shift_seconds - commonest.shift_seconds) IN (0
 INNER JOIN loads ON votes.load_id = loads.load_id
 GROUP BY commonest.shift_seconds
 HAVING
-    count(*) >= 3 AND 2 * count(*) > (
+    count(*) >= 3 AND 2 * count(*) > (SELECT voters.share FROM voters) * (
         SELECT count(DISTINCT fresh.line)
         FROM fresh
         CROSS JOIN commonest AS shift

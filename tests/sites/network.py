@@ -77,7 +77,7 @@ def export(home, stays, feed=NETWORK, names=("site", "charger_id")):
     )
     lines = (",".join(row[column] for column in columns) for row in rows)
     report = load_sessions(home, feed, [write(home, ",".join(columns), *lines)])
-    assert not report.failures
+    assert not report.failures, report.failures
     return report
 
 

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from evfc.jobs.sessions import load_sessions
 from evfc.jobs.sites.show import show_sites
 from evfc.market_time import at
 from evfc.warehouse import Warehouse
@@ -18,6 +19,7 @@ from tests.sites.network import (
     new_home,
     put_list,
     shown,
+    write,
 )
 
 STAYS = generate({"Elm": 5, "Depot": 4, "Yard": 3}, may(1), may(6))
@@ -125,6 +127,45 @@ def test_sessions_in_a_fleets_own_export_and_in_the_shared_one_count_once(tmp_pa
         assert_close(shown(home, "east", may(day)), expected(at_sites(STAYS, "Elm"), may(day)))
     with Warehouse(home).read() as database:
         assert len(database.ask("SELECT * FROM fleet_open_sessions('east', NULL)")) == 0
+
+
+def rounded(stay):
+    """To the nearest minute, tenth of an hour and kWh."""
+    plug_in = (stay.plug_in + timedelta(seconds=30)).replace(second=0)
+    tenths = round((stay.unplug - stay.plug_in) / timedelta(minutes=6))
+    return stay.site, stay.charger, plug_in.isoformat(), tenths / 10, round(stay.kwh)
+
+
+@pytest.mark.parametrize("has_places", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_a_fleets_own_export_in_a_coarser_layout_counts_once(tmp_path, has_places):
+    home = new_home(tmp_path)
+    # It is rounded into the next hour, where the old export begins.
+    first = Stay("Elm", "a", at(may(1), 8) - timedelta(seconds=10), at(may(1), 17), 9.4)
+    elm = [first, *at_sites(STAYS, "Elm")]
+    # Only the old export has this car, which a minute and a half tell from another.
+    alike = elm[3]._replace(charger="b", plug_in=elm[3].plug_in + timedelta(seconds=100))
+    put_list(home, "Elm,,east,,,,", "Depot,,west,,,,")
+    export(home, [first, *STAYS])
+    rows = [("Site", "Charger", "Start", "Duration (hours)", "kWh"), *map(rounded, [*elm, alike])]
+    lines = (",".join(map(str, row[0 if has_places else 2 :])) for row in rows)
+    load_sessions(home, "east", [write(home, *lines)])
+    assert energy(home, "east") == sorted([*kwh_of(elm), round(alike.kwh)])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_fleets_own_export_and_the_shared_one_in_two_zones_are_refused(tmp_path, order):
+    home = new_home(tmp_path)
+    put_list(home, "Elm,,east,,,,", "Depot,,west,,,,", "Yard,,west,,,,")
+    late = timedelta(hours=4)
+    own = [
+        stay._replace(plug_in=stay.plug_in + late, unplug=stay.unplug + late)
+        for stay in at_sites(STAYS, "Yard")
+    ]
+    first, second = [(own, "west"), (STAYS, "*")][::order]
+    export(home, *first)
+    with pytest.raises(AssertionError, match="wrong time zone"):
+        export(home, *second)
 
 
 @pytest.mark.slow

@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from evfc.errors import InputError
+from evfc.jobs.sites.listing import has_list
 from evfc.sources.sessions.staging import Export
 from evfc.warehouse import Database
 
@@ -16,15 +17,17 @@ def check_shift(
     the wrong zone could never be put right."""
     if not (export.first_plug_in and export.last_plug_in):
         return []
-    found = database.rows(
-        "sessions/shifted",
-        fleet=fleet,
-        ended_file=str(export.ended_file),
-        since=export.first_plug_in - _MARGIN,
-        until=export.last_plug_in + _MARGIN,
-        own_load_id=earlier_id or 0,
-        has_row_numbers=export.has_row_numbers,
-    )
+    given = {
+        "fleet": fleet,
+        "ended_file": str(export.ended_file),
+        "since": export.first_plug_in - _MARGIN,
+        "until": export.last_plug_in + _MARGIN,
+        "own_load_id": earlier_id or 0,
+        "has_row_numbers": export.has_row_numbers,
+    }
+    found = database.rows("sessions/shifted", **given, is_across=False)
+    if not found and has_list(database):
+        found = database.rows("sessions/shifted", **given, is_across=True)
     if not found:
         return []
     hours, names = found[0]["shift_seconds"] / 3600, ", ".join(found[0]["file_names"])
