@@ -52,6 +52,18 @@ def tenths_of_hours(stays):
     ]
 
 
+def whole_minutes_under_other_ids(stays):
+    return ["Transaction ID,Start,Duration (min),kWh"] + [
+        f"x{7 * n}y,{start},{stay // 60},{kwh}" for n, (_, start, stay, kwh) in enumerate(stays)
+    ]
+
+
+def three_digits_and_days(stays):
+    return ["Start,Duration (days),kWh"] + [
+        f"{start},{stay / 86400:.2f},{kwh:.3g}" for _, start, stay, kwh in stays
+    ]
+
+
 def energies(home):
     return [kwh for (kwh,) in query(home, "SELECT energy_kwh FROM sessions ORDER BY 1")]
 
@@ -66,6 +78,14 @@ def test_the_finer_layout_stands(tmp_path, first, second):
         report = load(home, *layout(STAYS))
         assert (report.failures, report.rejected) == ([], 0)
     assert energies(home) == sorted(kwh for *_, kwh in STAYS)
+
+
+@pytest.mark.parametrize("layout", [whole_minutes_under_other_ids, three_digits_and_days])
+def test_a_copy_that_shares_no_name_with_its_original(tmp_path, layout):
+    home, stays = fresh_home(tmp_path), [(*stay, round(kwh + 4, 3)) for *stay, kwh in STAYS]
+    load(home, *exact(stays))
+    load(home, *layout(stays))
+    assert energies(home) == sorted(kwh for *_, kwh in stays)
 
 
 def test_one_layout_may_round_where_the_other_cuts_off(tmp_path):

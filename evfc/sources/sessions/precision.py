@@ -10,8 +10,11 @@ from evfc.sources.sessions.tables import Floats
 # Coarsest first.
 _ENERGY_STEPS_KWH = (1.0, 0.1, 0.01, 0.001)
 _TIME_STEPS = (60.0,)
-# Hours, their quarters and tenths, minutes, hundredths of an hour and tenths of a minute.
-_STAY_STEPS = (3600.0, 900.0, 360.0, 60.0, 36.0, 6.0)
+# Hours, their quarters, hundredths of a day, tenths of an hour, minutes, hundredths of an hour and
+# tenths of a minute.
+_STAY_STEPS = (3600.0, 900.0, 864.0, 360.0, 60.0, 36.0, 6.0)
+# With a fixed number of digits, 9.87 stands beside 12.3. So many such rows show the coarser step.
+_LARGE_KWH, _LARGE_ROWS, _LARGE_STEPS_KWH = 10, 5, (0.1, 0.01)
 # A few values rule out most steps, which spares a pass over the rest.
 _FIRST_LOOK = 50
 
@@ -24,12 +27,19 @@ class Precision:
     energy: tuple[float, ...] = _ENERGY_STEPS_KWH
     time: tuple[float, ...] = _TIME_STEPS
     stay: tuple[float, ...] = _STAY_STEPS
+    large_energy: tuple[float, ...] = _LARGE_STEPS_KWH
+    large_count: int = 0
 
     def add(self, ended: pa.Table) -> None:
         starts, ends = (
             ended[name].cast(pa.int64()).to_numpy() / 1e6 for name in ("plug_in", "unplug")
         )
-        self.energy = _dividing(ended["energy_kwh"].to_numpy(), self.energy)
+        kwh = ended["energy_kwh"].to_numpy()
+        self.energy = _dividing(kwh, self.energy)
+        if self.large_energy:
+            large = kwh[kwh >= _LARGE_KWH]
+            self.large_energy = _dividing(large, self.large_energy)
+            self.large_count += len(large)
         self.time = _dividing(starts, self.time)
         if self.has_duration:
             self.stay = _dividing(ends - starts, self.stay)
@@ -38,7 +48,8 @@ class Precision:
     def steps(self) -> tuple[float, int, int]:
         """Of energy, times and stays, as `Export` holds them."""
         stay = max(self.stay, default=1) if self.has_duration else 0
-        return max(self.energy, default=0.0), int(max(self.time, default=1)), int(stay)
+        energy = self.energy + self.large_energy * (self.large_count >= _LARGE_ROWS)
+        return max(energy, default=0.0), int(max(self.time, default=1)), int(stay)
 
 
 def energy_step(kwh: Floats) -> float:

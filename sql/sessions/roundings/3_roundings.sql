@@ -22,7 +22,9 @@ SELECT
     other_key,
     is_same_id,
     is_same_charger,
-    is_other_layout AND NOT is_same_minute AS is_rounded
+    -- A stay that is rounded to the minute often ends within the true one's.
+    is_other_layout
+    AND (NOT is_same_minute OR (end_gap > 0 AND is_within_step AND do_loads_agree)) AS is_rounded
 FROM weighed
 WHERE
     CASE
