@@ -47,7 +47,7 @@ def read_scenario_file(name: str, content: bytes, *, is_weighted: bool = False) 
             f"In {name}, scenario {short[0]} lacks hours that others have.",
             "Give every scenario the same hours and directions.",
         )
-    if is_weighted and len(uneven := wide.index[wide["weight"].nunique(axis=1) > 1]):
+    if is_weighted and len(uneven := wide.index[wide[["weight"]].nunique(axis=1) > 1]):
         raise InputError(
             f"In {name}, scenario {uneven[0]} has several weights.",
             "Give all the rows of a scenario the same weight.",
