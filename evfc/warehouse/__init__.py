@@ -17,6 +17,7 @@ import filelock
 from evfc.errors import EvfcError, WarehouseBusyError
 from evfc.home import Home
 from evfc.warehouse.database import Database, Row
+from evfc.warehouse.journal import Journal
 from evfc.warehouse.migrations import latest_version, migrate, stored_version
 
 __all__ = ["Database", "Row", "Warehouse", "open_in_memory"]
@@ -33,6 +34,7 @@ class Warehouse:
         )
         self._lock = filelock.FileLock(home.root / ".warehouse.lock")
         self._queue = filelock.FileLock(home.root / ".warehouse.queue")
+        self._journal = Journal(self._path)
         self._kept: duckdb.DuckDBPyConnection | None = None
 
     @contextmanager
@@ -144,27 +146,42 @@ class Warehouse:
 
     @contextmanager
     def _connect(self, *, read_only: bool) -> Iterator[duckdb.DuckDBPyConnection]:
+        try:
+            with ExitStack() as stack:
+                if not self._kept:
+                    self._journal.roll_back()
+                    if not read_only:
+                        with self._as_unwritable():
+                            self._save_blocks = stack.enter_context(self._journal.kept())
+                connection = stack.enter_context(self._open(read_only))
+                if not read_only:
+                    with self._as_unwritable():
+                        self._save_blocks(Database(connection))
+                yield connection
+        # A full disk shows as any of these, the last when a commit cannot write its log.
+        except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+            raise self._damaged(error) from None
+
+    def _open(self, read_only: bool) -> duckdb.DuckDBPyConnection:
         give_up_at = time.monotonic() + self._wait_seconds
         while True:
             try:
-                connection = (
-                    self._kept.cursor()
-                    if self._kept
-                    else duckdb.connect(self._path, read_only=read_only, config=_CONFIG)
-                )
-                break
+                if self._kept:
+                    return self._kept.cursor()
+                return duckdb.connect(self._path, read_only=read_only, config=_CONFIG)
             except duckdb.Error as error:
                 if "Could not set lock" not in str(error):
                     raise self._damaged(error) from None
                 if time.monotonic() >= give_up_at:
                     raise self._busy("another program, such as a DuckDB shell") from None
                 time.sleep(10 * _POLL_SECONDS)
+
+    @contextmanager
+    def _as_unwritable(self) -> Iterator[None]:
         try:
-            with connection:
-                yield connection
-        # A full disk shows as any of these, the last when a commit cannot write its log.
-        except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
-            raise self._damaged(error) from None
+            yield
+        except OSError as error:
+            raise self._unwritable(error, "written") from None
 
     def _busy(self, holder: str) -> WarehouseBusyError:
         return WarehouseBusyError(
@@ -172,9 +189,9 @@ class Warehouse:
             "Close that or let it finish, then try again.",
         )
 
-    def _unwritable(self, error: OSError) -> EvfcError:
+    def _unwritable(self, error: OSError, verb: str = "locked") -> EvfcError:
         return EvfcError(
-            f"The warehouse {self._path} cannot be locked: {error.strerror}.",
+            f"The warehouse {self._path} cannot be {verb}: {error.strerror}.",
             "Check the disk's space and the home's permissions.",
         )
 
