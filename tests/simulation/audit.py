@@ -10,8 +10,9 @@ from tests.support.oracle import HOUR, hours_of
 from tests.support.world import days_from
 
 DAY = timedelta(days=1)
-# raw/ keeps the data once, and the outbox and the reports tell of it again.
-_FILES_TO_DATA, _FILES_SPARE = 3, 2**19
+# raw/ keeps the data once, and the outbox and the reports tell of it again. A past month's zip
+# comes in one piece.
+_FILES_TO_DATA, _FILES_SPARE = 3, 2 * 2**20
 # DuckDB takes a quarter of a megabyte at a time for each table.
 _WAREHOUSE_TO_DATA, _WAREHOUSE_SPARE = 2, 8 * 2**20
 # What is left once faults clear: the day's aftermath, and what only a person can put away.

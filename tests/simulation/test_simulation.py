@@ -17,7 +17,7 @@ def test_a_fortnight_of_overlapping_faults_and_kills(tmp_path):
     (simulation.root / "raw" / "pile").write_bytes(bytes(2**23))
     with pytest.raises(AssertionError, match="The files grew"):
         audit.after(last, True, "All is well.")
-    report = simulation.root / f"reports/main/reconciliation/{simulation.days[-3]}.json"
+    report = simulation.root / f"reports/main/reconciliation/{simulation.days[1]}.json"
     report.write_text(report.read_text().replace('"balancing": ', '"balancing": 1, "was": '))
     with pytest.raises(AssertionError, match="should be"):
         audit.after(last, True, "All is well.")
