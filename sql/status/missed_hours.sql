@@ -46,10 +46,26 @@ offered AS (
             WHERE NOT (
                 taken_by = 'operator' AND made_at >= closes_at AND told_at < day_start(day + 1)
             )
-        ) > 0 AS is_taken
+        ) > 0 AS is_taken,
+        coalesce(bool_or(taken_by = 'operator'), FALSE) AS is_confirmed
     FROM handed_hours
     WHERE market = 'HAM' AND day >= $first_day
     GROUP BY fleet, hour_start
+),
+
+-- A row that fails validation may take the hour's earlier offer with it.
+failed AS (
+    SELECT
+        uploads.fleet,
+        upload_hours.hour_start,
+        TRUE AS has_failed
+    FROM uploads
+    INNER JOIN upload_hours USING (upload_id)
+    WHERE uploads.market = 'HAM' AND uploads.day >= $first_day
+    GROUP BY uploads.fleet, upload_hours.hour_start
+    HAVING
+        max(if(starts_with(upload_hours.message, 'VALIDATION FAILED'), upload_id, 0))
+        > max(if(upload_hours.state = 'validated', upload_id, 0))
 ),
 
 -- NYISO's copy shows an offer whose acceptance we never heard of.
@@ -59,7 +75,7 @@ shown AS (
         hour_start
     FROM schedules
     WHERE
-        market = 'HAM' AND day >= $first_day
+        market = 'HAM' AND day >= $first_day AND schedule_mw IS NOT NULL
         AND offer_mw > 0 AND status NOT IN ('', 'VALIDATION FAILED')
 )
 
@@ -70,5 +86,8 @@ SELECT
     if(offered.is_taken IS NULL, 'no_offer', 'not_accepted') AS kind
 FROM hours
 LEFT JOIN offered USING (fleet, hour_start)
+LEFT JOIN failed USING (fleet, hour_start)
 ANTI JOIN shown USING (fleet, hour_start)
-WHERE hours.hour_start - INTERVAL 75 MINUTE >= $since AND NOT coalesce(offered.is_taken, FALSE);
+WHERE
+    hours.hour_start - INTERVAL 75 MINUTE >= $since
+    AND (offered.is_taken AND (failed.has_failed IS NULL OR offered.is_confirmed)) IS NOT TRUE;

@@ -160,7 +160,7 @@ class BiddingSystem:
         if (header["BID_TYPE"], header["DATA_ROWS"]) != ("GEN_BID", str(len(lines))):
             raise RefusalError("UPD-10003 ERROR: Wrong BID_TYPE or DATA_ROWS")
         rows = [self._parse(fields, n) for n, fields in enumerate(csv.reader(lines), 1)]
-        batch = len(rows) // 2 if fault == "halfway" else self.batch
+        batch = max(len(rows) // 2, 1) if fault == "halfway" else self.batch
         answers = []
         for first in range(0, len(rows), batch):
             for n, (_, market, hour, _) in enumerate(rows[first : first + batch], first + 1):
