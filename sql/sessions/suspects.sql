@@ -1,24 +1,11 @@
 -- suspects: one row for each candidate that may not count as it stands. They are few in most
 -- loads, and finding them by hashes spares the rest the sorting that the rules need.
+-- shared_ids and shared_times hold the hashes of sessions/hashes that occur more than once.
+-- given: shared_ids, shared_times
 -- needs: candidates, roundings
 -- makes: suspects
 CREATE OR REPLACE TEMP TABLE suspects AS
-WITH shared_ids AS (
-    SELECT hash(session_id) AS key
-    FROM candidates
-    WHERE session_id IS NOT NULL
-    GROUP BY key
-    HAVING count(*) > 1
-),
-
-shared_times AS (
-    SELECT hash(epoch_us(plug_in), epoch_us(unplug) + 1) AS key
-    FROM candidates
-    GROUP BY key
-    HAVING count(*) > 1
-),
-
-shared_starts AS (
+WITH shared_starts AS (
     SELECT hash(charger_id, plug_in) AS key
     FROM candidates
     WHERE charger_id IS NOT NULL AND port IS NULL

@@ -4,11 +4,12 @@ from collections import Counter
 from datetime import datetime
 from typing import Any
 
+import numpy as np
+import pyarrow as pa
+
 from evfc.market_time import HOUR
 from evfc.sources.sessions.limits import FASTEST_KW
 from evfc.warehouse import Database
-
-_STEPS = ("rivals", "roundings", "suspects", "versions", "repeats", "verdicts")
 
 
 def merge(database: Database, slices: list[dict[str, Any]], given: dict[str, Any]) -> Counter[str]:
@@ -18,10 +19,20 @@ def merge(database: Database, slices: list[dict[str, Any]], given: dict[str, Any
         known = given | bounds | {"fastest_kw": FASTEST_KW}
         known |= database.row("sessions/gather", **known)
         known |= database.row("sessions/context", **known)
-        for step in _STEPS:
+        database.run("sessions/rivals", **known)
+        database.run("sessions/roundings", **known)
+        ids, times = map(_repeated, database.table("sessions/hashes").columns)
+        with database.given(shared_ids=ids, shared_times=times):
+            database.run("sessions/suspects", **known)
+        for step in ("versions", "repeats", "verdicts"):
             database.run(f"sessions/{step}", **known)
         alike.update(database.row("sessions/apply", **known))
     return alike
+
+
+def _repeated(hashes: pa.ChunkedArray) -> pa.Table:
+    ordered = np.sort(hashes.drop_null().to_numpy())
+    return pa.table({"key": ordered[1:][ordered[1:] == ordered[:-1]]})
 
 
 def close_ended(database: Database, fleet: str, first: datetime, last: datetime) -> None:

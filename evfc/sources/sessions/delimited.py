@@ -4,7 +4,6 @@ Arrow splits a block when each of its lines is one whole row, which is nearly al
 block goes through the csv module, so that every row keeps its true line number.
 """
 
-import codecs
 import csv
 import io
 import re
@@ -18,6 +17,7 @@ import pyarrow.csv
 
 from evfc.errors import InputError
 from evfc.sources.sessions import limits
+from evfc.sources.sessions.chunks import chunks, line_count
 from evfc.sources.sessions.tables import HEADER_SEARCH_ROWS, SHEET_ERROR, Block, HeaderScore, Table
 from evfc.sources.text import decode
 
@@ -28,7 +28,7 @@ _COMMENT = re.compile(rf"(?!(?:{SHEET_ERROR})(?<!#))#(?!\d)")
 
 
 def delimited_table(path: Path, part: str, score: HeaderScore) -> Table:
-    lines = next(_chunks(path, min(BLOCK_BYTES, 2**18))).split(b"\n")[:HEADER_SEARCH_ROWS]
+    lines = next(chunks(path, min(BLOCK_BYTES, 2**18))).split(b"\n")[:HEADER_SEARCH_ROWS]
     text = [decode(line) + "\n" for line in lines]
     best: tuple[tuple[int, int], str, list[str], int, int] = ((-1, 0), ",", [], 0, 0)
     for start in range(len(text)):
@@ -44,11 +44,11 @@ def delimited_table(path: Path, part: str, score: HeaderScore) -> Table:
 
     def split(skips: int = 0) -> Iterator[Block]:
         line = 1
-        for chunk in _chunks(path, BLOCK_BYTES):
+        for chunk in chunks(path, BLOCK_BYTES):
             while line <= header_end and chunk:
                 chunk, line = chunk.partition(b"\n")[2], line + 1
             if chunk:
-                count = chunk.count(b"\n") + (not chunk.endswith(b"\n"))
+                count = line_count(chunk)
                 if skips <= 0:
                     fast = _split_fast(chunk, line, count, separator, len(header))
                     yield fast or _split_slowly(chunk, line, separator, len(header))
@@ -67,23 +67,6 @@ def delimited_table(path: Path, part: str, score: HeaderScore) -> Table:
     return Table(part, kind, names, blocks, titles=text[:header_start], separator=separator)
 
 
-def _chunks(path: Path, size: int) -> Iterator[bytes]:
-    """Whole rows in UTF-8, with every line ended by a line feed."""
-    # Latin-1 maps bytes to themselves, so this only unifies the line ends.
-    with path.open(encoding="latin-1") as file:
-        while text := file.read(size):
-            tail = [file.readline(limits.LINE_BYTES)]
-            limits.check_size("a line", len(tail[0]) + 1, limits.LINE_BYTES)
-            is_in_quotes = ('"' in text or '"' in tail[0]) and (
-                text.count('"') + tail[0].count('"')
-            ) % 2
-            while is_in_quotes and len(tail) < 1000:
-                tail.append(file.readline(limits.LINE_BYTES))
-                is_in_quotes = tail[-1].count('"') % 2 == 0
-            chunk = "".join([text, *tail]).encode("latin-1").removeprefix(codecs.BOM_UTF8)
-            yield chunk if chunk.isascii() else decode(chunk).encode()
-
-
 def _split_fast(chunk: bytes, line: int, count: int, separator: str, width: int) -> Block | None:
     names = [str(position) for position in range(width)]
     try:
@@ -99,7 +82,9 @@ def _split_fast(chunk: bytes, line: int, count: int, separator: str, width: int)
         return None
     if len(table) != count:
         return None
-    return Block([column.combine_chunks() for column in table], np.arange(line, line + count))
+    # Combining copies even a single chunk.
+    columns = [one.chunk(0) if one.num_chunks == 1 else one.combine_chunks() for one in table]
+    return Block(columns, np.arange(line, line + count))
 
 
 def _split_slowly(chunk: bytes, first_line: int, separator: str, width: int) -> Block:

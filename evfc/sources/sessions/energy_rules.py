@@ -171,7 +171,7 @@ def energy_is_not_always_zero(rows: Rows) -> None:
     lost = "so they give no capacity. Check that the chargers report their meters."
     if is_empty.sum() > 1 and not has_energy.any():
         rows.warn(f"no session has energy ({_name(rows)} is zero throughout), {lost}", is_empty)
-    elif is_empty.sum() >= _EMPTY_ROWS_ON_A_CHARGER:
+    elif (is_empty & rows.has_charger).sum() >= _EMPTY_ROWS_ON_A_CHARGER:
         is_dead = rows.has_charger & (rows.turns.count(has_energy) == 0)
         is_dead &= rows.turns.count(is_empty) >= _EMPTY_ROWS_ON_A_CHARGER
         rows.warn(f"no session of their charger has energy, {lost}", is_empty & is_dead)

@@ -47,7 +47,9 @@ class Moment:
         names = stamps.zones
         if self.zone_column is not None and self.named_zone is None:
             names = pc.coalesce(names, block.text(self.zone_column))
-        coded = pc.dictionary_encode(names.fill_null(""))
+        names = names.fill_null("")
+        is_one_zone = len(names) and not pc.equal(names, names[0]).false_count
+        coded = pc.dictionary_encode(names[:1] if is_one_zone else names)
         codes = coded.indices.to_numpy()
         early, late = np.full(len(clock), np.nan), np.full(len(clock), np.nan)
         usual = self.named_zone or self.table_zone or ZoneInfo(own_zone)

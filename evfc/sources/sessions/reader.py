@@ -25,6 +25,8 @@ from evfc.sources.sessions.tally import Tally
 SAMPLE_ROWS = 5000
 # Enough to tell a count from ids that happen to be small.
 _FIRST_IDS = 20
+# The file lives for seconds, and is only ever searched by plug-in.
+_QUICK_PARQUET = {"compression": None, "use_dictionary": False, "write_statistics": ["plug_in"]}
 _DATED = r"^\W*(\d{1,4}[-/.]\w+[-/.]\d|\w{3,9} \d\d?,? \d{4})"
 
 
@@ -61,7 +63,7 @@ def _read(table: Table, export: Export, options: Options) -> None:
         raise CutOffError("its last row is cut off.", "Load it once it is complete.")
     sample = _sample(table)
     with (
-        pq.ParquetWriter(export.ended_file, ENDED, compression=None, use_dictionary=False) as ended,
+        pq.ParquetWriter(export.ended_file, ENDED, **_QUICK_PARQUET) as ended,
         pq.ParquetWriter(export.other_file, OTHER) as others,
     ):
         if sample is None:

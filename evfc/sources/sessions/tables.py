@@ -66,7 +66,7 @@ class Block:
     def written(self, column: int) -> pa.Array:
         """Trimmed, and otherwise as it stands."""
         cells = self.columns[column]
-        if pc.string_is_ascii(cells).false_count:
+        if not _bytes_of(cells).isascii() and pc.string_is_ascii(cells).false_count:
             # Full-width digits and no-break spaces become plain ones.
             cells = pc.utf8_trim(pc.utf8_normalize(cells, "NFKC"), _PADDING)
         elif holds_any(cells, "".join(filter(str.isascii, _PADDING))):
@@ -120,9 +120,14 @@ class Table:
 
 def holds_any(cells: pa.Array, characters: str) -> bool:
     """A quick test that spares most columns a slow one. It may err towards yes."""
-    data = cells.buffers()[2]
-    content = b"" if data is None else data.to_pybytes()
+    content = _bytes_of(cells)
     return any(character.encode() in content for character in characters)
+
+
+def _bytes_of(cells: pa.Array) -> bytes:
+    """Of a slice, those of the whole array."""
+    data = cells.buffers()[2]
+    return b"" if data is None else bytes(data.to_pybytes())
 
 
 def flags(values: pa.Array) -> Flags:
