@@ -129,19 +129,14 @@ def _backfill(
 
 def _fetch_prices(home: Home, first: date, last: date) -> list[Gap]:
     """A month at a time, so that each zip is asked for once and kept if a later one fails."""
-    with Warehouse(home).read() as database:
-        stored = database.rows(
-            "prices/days", first_day=ingest.history_start(home, first), last_day=last
-        )
+    incomplete = prices.incomplete_days(home, ingest.history_start(home, first), last)
     wanted = sorted(
-        (row["day"].replace(day=1), row["market"], row["day"])
-        for row in stored
-        if not row["is_complete"]
+        (day.replace(day=1), market, day) for market, days in incomplete.items() for day in days
     )
     gaps = []
     missing: dict[Market, list[date]] = defaultdict(list)
-    for (month, name), entries in groupby(wanted, key=lambda entry: entry[:2]):
-        market, days = Market(name), [day for *_, day in entries]
+    for (month, market), entries in groupby(wanted, key=lambda entry: entry[:2]):
+        days = [day for *_, day in entries]
         try:
             report = prices.fetch_days(home, {market: days})
             missing[market] += [e.day for e in report.missing if e not in report.unreadable]

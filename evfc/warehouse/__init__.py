@@ -107,6 +107,7 @@ class Warehouse:
                 self._check_log()
             with self._connect(read_only=False) as connection:
                 database = Database(connection)
+                self._save_blocks(database)
                 version = stored_version(database, self._path)
                 connection.begin()
                 migrate(database, version)
@@ -130,9 +131,16 @@ class Warehouse:
 
     def _check_log(self) -> None:
         """Opening to write folds the log into the file, even if its format is then refused."""
-        if self._path.with_name(f"{self._path.name}.wal").exists():
+        if self._has_log():
             with self._connect(read_only=True) as connection:
                 stored_version(Database(connection), self._path)
+
+    def _has_log(self) -> bool:
+        return self._path.with_name(f"{self._path.name}.wal").exists()
+
+    def _save_blocks(self, database: Database) -> None:
+        with self._as_unwritable():
+            self._journal.save(database)
 
     def _create(self) -> None:
         draft = self._path.with_name(".warehouse.draft")
@@ -152,11 +160,11 @@ class Warehouse:
                     self._journal.roll_back()
                     if not read_only:
                         with self._as_unwritable():
-                            self._save_blocks = stack.enter_context(self._journal.kept())
+                            stack.enter_context(self._journal.kept())
                 connection = stack.enter_context(self._open(read_only))
-                if not read_only:
-                    with self._as_unwritable():
-                        self._save_blocks(Database(connection))
+                # Closing folds in a log that an earlier writer left, even if this one adds nothing.
+                if not read_only and not self._kept and self._has_log():
+                    self._save_blocks(Database(connection))
                 yield connection
         # A full disk shows as any of these, the last when a commit cannot write its log.
         except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:

@@ -42,31 +42,26 @@ class Database:
         return _SCRIPTS[script]
 
     def run(self, script: str, /, **parameters: Any) -> None:
-        try:
+        with self._running(script):
             for statement in self._statements(script):
                 self._connection.execute(statement, _named_in(statement, parameters))
-        except duckdb.CatalogException as error:
-            self._refuse_if_early(script, error)
-            raise
-        self._ran.add(script)
 
     def table(self, script: str, /, **parameters: Any) -> pa.Table:
         *steps, query = self._statements(script)
-        try:
+        with self._running(script):
             for statement in steps:
                 self._connection.execute(statement, _named_in(statement, parameters))
-            table = self._connection.sql(
-                query, params=_named_in(query, parameters)
-            ).to_arrow_table()
+            return self._connection.sql(query, params=_named_in(query, parameters)).to_arrow_table()
+
+    @contextmanager
+    def _running(self, script: str) -> Iterator[None]:
+        try:
+            yield
         except duckdb.CatalogException as error:
-            self._refuse_if_early(script, error)
+            if refusal := too_early(script, self._ran, self._frames):
+                raise refusal from error
             raise
         self._ran.add(script)
-        return table
-
-    def _refuse_if_early(self, script: str, error: duckdb.Error) -> None:
-        if refusal := too_early(script, self._ran, self._frames):
-            raise refusal from error
 
     def rows(self, script: str, /, **parameters: Any) -> list[Row]:
         rows: list[Row] = self.table(script, **parameters).to_pylist()

@@ -9,7 +9,7 @@ that is unchanged, the copies are what it refers to, and DuckDB's log holds all 
 import fcntl
 import os
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -27,35 +27,37 @@ class Journal:
     def __init__(self, warehouse_file: Path) -> None:
         self._warehouse = warehouse_file
         self._file = warehouse_file.parent / ".journal" / "blocks"
+        self._descriptor = -1
+        self._saved_header = b""
 
     @contextmanager
-    def kept(self) -> Iterator[Callable[[Database], None]]:
-        """Around a connection that writes. Call what it yields before each transaction."""
-        saved_header = b""
-
-        def save(database: Database) -> None:
-            nonlocal saved_header
-            header = os.pread(file.fileno(), _HEADER_BYTES, 0)
-            if header == saved_header:
-                return
-            parts = [_PLACE.pack(0, len(header)), header]
-            for row in database.rows("warehouse/metadata_blocks"):
-                offset = _HEADER_BYTES + row["block_id"] * row["block_size"]
-                block = os.pread(file.fileno(), row["block_size"], offset)
-                parts += [_PLACE.pack(offset, len(block)), block]
-            clear_drafts(self._file.parent)
-            write_atomically(self._file, b"".join(parts))
-            saved_header = header
-
+    def kept(self) -> Iterator[None]:
+        """Around a connection that may write."""
         # Closing any descriptor of the file would drop DuckDB's lock, so this one outlives it.
         with self._warehouse.open("rb") as file:
+            self._descriptor, self._saved_header = file.fileno(), b""
             try:
-                yield save
+                yield
             finally:
+                self._descriptor = -1
                 # DuckDB removes its log once a checkpoint has taken all of it in.
                 if not any(self._warehouse.parent.glob(f"{self._warehouse.name}.wal*")):
                     with suppress(OSError):
                         self._file.unlink()
+
+    def save(self, database: Database) -> None:
+        """Call it within `kept`, before each transaction."""
+        header = os.pread(self._descriptor, _HEADER_BYTES, 0)
+        if header == self._saved_header:
+            return
+        parts = [_PLACE.pack(0, len(header)), header]
+        for row in database.rows("warehouse/metadata_blocks"):
+            offset = _HEADER_BYTES + row["block_id"] * row["block_size"]
+            block = os.pread(self._descriptor, row["block_size"], offset)
+            parts += [_PLACE.pack(offset, len(block)), block]
+        clear_drafts(self._file.parent)
+        write_atomically(self._file, b"".join(parts))
+        self._saved_header = header
 
     def roll_back(self) -> None:
         """Call it while this process does not have the warehouse open.

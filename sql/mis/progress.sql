@@ -10,13 +10,9 @@ standing AS (
     QUALIFY revision = max(revision) OVER (PARTITION BY market, day)
 ),
 
--- As in sql/settlement/held.sql.
 held AS (
-    SELECT * FROM handed
-    WHERE
-        taken_by IS NOT NULL
-        AND NOT (taken_by = 'operator' AND made_at >= closes_at AND told_at < day_start(day + 1))
-    QUALIFY revision = max(revision) OVER (PARTITION BY market, hour_start, direction)
+    SELECT * FROM held_hours
+    WHERE fleet = $fleet AND day BETWEEN $first_day AND $last_day
 ),
 
 copies AS MATERIALIZED (

@@ -3,12 +3,8 @@
 -- changes: offered_hours
 -- makes: corrected_hours, held_today
 CREATE OR REPLACE TEMP TABLE held_today AS
-SELECT * FROM handed_hours
-WHERE
-    fleet = $fleet AND day = $day AND taken_by IS NOT NULL
-    -- A word given during the day is of one revision, and not of the hours that closed before it.
-    AND NOT (taken_by = 'operator' AND made_at >= closes_at AND told_at < day_start(day + 1))
-QUALIFY revision = max(revision) OVER (PARTITION BY market, hour_start, direction);
+SELECT * FROM held_hours
+WHERE fleet = $fleet AND day = $day;
 
 CREATE OR REPLACE TEMP TABLE corrected_hours AS
 WITH bid AS (

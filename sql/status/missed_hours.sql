@@ -41,12 +41,7 @@ offered AS (
     SELECT
         fleet,
         hour_start,
-        -- As in sql/settlement/held.sql.
-        count(taken_by) FILTER (
-            WHERE NOT (
-                taken_by = 'operator' AND made_at >= closes_at AND told_at < day_start(day + 1)
-            )
-        ) > 0 AS is_taken,
+        bool_or(is_taken) AS is_taken,
         coalesce(bool_or(taken_by = 'operator'), FALSE) AS is_confirmed
     FROM handed_hours
     WHERE market = 'HAM' AND day >= $first_day

@@ -213,5 +213,7 @@ def test_a_word_given_during_the_day_does_not_cover_hours_that_had_closed(home, 
         span = {"first_day": DAY, "since": HOURS[0] - 2 * HOUR, "now": HOURS[12]}
         missed = database.rows("status/missed_hours", fleets=["main"], **span)
     assert held == [None] * 11 + [0.1] * 13
+    in_view = query(home, "SELECT hour_start FROM held_hours WHERE market = 'HAM' ORDER BY ALL")
+    assert in_view == [(hour,) for hour in HOURS[11:]]
     assert sorted(row["hour_start"] for row in missed) == HOURS[:11]
     assert column(settled(home), "schedule_mw") == [0.5] * 11 + [0.1] * 13

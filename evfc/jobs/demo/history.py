@@ -15,7 +15,6 @@ from evfc.jobs.replay import replay_days
 from evfc.jobs.study import run_study
 from evfc.market_time import DAY
 from evfc.publish import backtest, study
-from evfc.sources.nyiso import Market
 from evfc.warehouse import Warehouse
 
 # The default ranges of the Revenue page and of the Risk page.
@@ -33,12 +32,7 @@ def fetch_old_prices(home: Home) -> None:
     """What the first replays learn from, and the daily intake does not reach."""
     first = ingest.history_start(home, first_day(home))
     last = ingest.history_start(home, market_time.day_of(home.now())) - DAY
-    with Warehouse(home).read() as database:
-        stored = database.rows("prices/days", first_day=first, last_day=last)
-    wanted = {
-        market: [row["day"] for row in stored if row["market"] == market and not row["is_complete"]]
-        for market in Market
-    }
+    wanted = prices.incomplete_days(home, first, last)
     if any(wanted.values()):
         prices.fetch_days(home, wanted)
 

@@ -9,11 +9,12 @@ import pyarrow.parquet as pq
 
 from evfc.errors import InputError
 from evfc.home import Home
-from evfc.jobs.sessions.feed import FILES, mark_overtaken
+from evfc.jobs.sessions.feed import mark_overtaken
 from evfc.jobs.sessions.file import scratch_folder
 from evfc.jobs.sessions.rebuild import PULL_NAME, Rebuild
 from evfc.jobs.sessions.rereading import read_again
 from evfc.jobs.sessions.shift import check_shift
+from evfc.settings.exports import FILES
 from evfc.sources.sessions.staging import Export
 from evfc.warehouse import Database, Row
 

@@ -18,6 +18,7 @@ from evfc.sources.generated import Demo
 from evfc.sources.generated.prices import as_server
 from evfc.sources.nyiso import MAX_FILE_BYTES, Market, client
 from evfc.sources.nyiso.reader import PriceFile, read_prices
+from evfc.warehouse import Warehouse
 
 __all__ = [
     "MarketDay",
@@ -26,6 +27,7 @@ __all__ = [
     "describe",
     "fetch_days",
     "fetch_prices",
+    "incomplete_days",
     "load_prices",
     "require_fetched",
 ]
@@ -36,6 +38,15 @@ _FAULTS_NAMED = 5
 def fetch_prices(home: Home, first: date, last: date) -> PriceReport:
     check_range(first, last)
     return fetch_days(home, dict.fromkeys(Market, market_time.days_between(first, last)))
+
+
+def incomplete_days(home: Home, first: date, last: date) -> dict[Market, list[date]]:
+    with Warehouse(home).read() as database:
+        stored = database.rows("prices/days", first_day=first, last_day=last)
+    return {
+        market: [row["day"] for row in stored if row["market"] == market and not row["is_complete"]]
+        for market in Market
+    }
 
 
 def fetch_days(home: Home, days: Mapping[Market, list[date]]) -> PriceReport:

@@ -6,10 +6,10 @@ from datetime import datetime
 import pyarrow as pa
 
 from evfc.home import Home
-from evfc.jobs.sessions.feed import FILES
 from evfc.jobs.sessions.report import FileReport
 from evfc.market_time import DAY
 from evfc.settings import NETWORK
+from evfc.settings.exports import FILES
 from evfc.warehouse import Warehouse
 
 _SOURCES = pa.schema({"fleet": pa.string(), "source": pa.string()})

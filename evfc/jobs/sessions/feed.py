@@ -11,7 +11,7 @@ from evfc.home import Home
 from evfc.jobs.sessions.places import export_settings
 from evfc.jobs.sessions.report import FileReport
 from evfc.settings import NETWORK
-from evfc.settings.exports import FILES as FILES
+from evfc.settings.exports import FILES
 from evfc.sources.sessions.limits import LONGEST_STAY_SECONDS
 from evfc.warehouse import Database, Warehouse
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from evfc.jobs.sessions.feed import FILES
+from evfc.settings.exports import FILES
 from evfc.sources.sessions.staging import Export
 from evfc.warehouse import Database
 

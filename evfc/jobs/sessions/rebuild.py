@@ -14,11 +14,12 @@ import pyarrow.parquet as pq
 
 from evfc.errors import InputError
 from evfc.home import Home
-from evfc.jobs.sessions.feed import FILES, LONGEST_STAY
+from evfc.jobs.sessions.feed import LONGEST_STAY
 from evfc.jobs.sessions.held_back import hold_back
 from evfc.jobs.sessions.merge import close_ended, merge
 from evfc.jobs.sessions.rereading import options_of, read_again
 from evfc.jobs.sessions.store import SLICE_ROWS
+from evfc.settings.exports import FILES
 from evfc.sources.sessions.staging import ENDED, Export
 from evfc.warehouse import Database, Row
 

@@ -4,12 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from evfc.errors import InputError
-from evfc.jobs.sessions.feed import FILES, LONGEST_STAY, Arrival, mark_overtaken
+from evfc.jobs.sessions.feed import LONGEST_STAY, Arrival, mark_overtaken
 from evfc.jobs.sessions.held_back import hold_back
 from evfc.jobs.sessions.merge import close_ended, merge
 from evfc.jobs.sessions.report import FileReport, Rejects
 from evfc.jobs.sessions.rereading import record_of
 from evfc.jobs.sessions.shift import check_shift
+from evfc.settings.exports import FILES
 from evfc.sources.sessions.options import Options
 from evfc.sources.sessions.staging import Export
 from evfc.warehouse import Database, Row

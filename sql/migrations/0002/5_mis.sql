@@ -167,7 +167,8 @@ WHERE offers.published_at IS NOT NULL;
 
 -- One row for each hour and direction of each live revision, with how far it got before the hour
 -- closed. taken_by is NULL where the market is not known to have it. It is 'outbox' where nothing
--- was set to hand it over, and someone is then taken to have done so.
+-- was set to hand it over, and someone is then taken to have done so. is_taken is whether that
+-- holds for this hour too.
 CREATE VIEW handed_hours AS
 WITH routed AS (
     SELECT
@@ -251,12 +252,16 @@ SELECT
         WHEN route = 'webhook' OR (route = 'download' AND is_shown_absent) THEN NULL
         -- A revision of offers repeats the hours that had closed before it.
         WHEN made_at < closes_at THEN 'outbox'
-    END AS taken_by
+    END AS taken_by,
+    taken_by IS NOT NULL
+    -- A word given during the day is of one revision, and not of the hours that closed before it.
+    AND NOT (taken_by = 'operator' AND made_at >= closes_at AND told_at < day_start(day + 1))
+        AS is_taken
 FROM joined;
 
 -- One row for each hour and direction that the market holds: from the last revision that it took.
 CREATE VIEW held_hours AS
 SELECT *
 FROM handed_hours
-WHERE taken_by IS NOT NULL
+WHERE is_taken
 QUALIFY revision = max(revision) OVER (PARTITION BY fleet, market, day, hour_start, direction);
