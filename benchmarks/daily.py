@@ -1,7 +1,6 @@
 """Start-up, loading prices and the backtest, on the real data of 2019 or else on generated data."""
 
 import itertools
-import statistics
 import zipfile
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.measuring import REAL_DATA, Row, evfc, median_seconds, new_home, python
+from benchmarks.measuring import REAL_DATA, Row, evfc, in_turns, new_home, python, seconds_of
 from evfc.home import Home
 from evfc.jobs.prices import load_prices
 from evfc.sources.generated.fleet import export
@@ -44,37 +43,30 @@ def _with_pandas(zips: list[Path]) -> None:
                 pd.read_csv(archive.open(name))
 
 
-def _process_seconds(runs: int, *arguments: object) -> float:
-    return statistics.median(python(*arguments)[0] for _ in range(runs))
-
-
 def rows(folder: Path) -> Iterator[Row]:
     zips, sessions = inputs(folder)
     home = new_home(folder / "backtest", "[market]\nstep_mw = 0\nmin_mw = 0")
     evfc(home, "prices", "load", *zips)
     evfc(home, "sessions", "load", sessions)
-    command = ("-m", "evfc", "--home", home)
     days = ("--from", "2019-02-01", "--to", "2019-06-30")
-    yield Row(
-        f"Backtest of `forecast`, 150 days ({DATA} data)",
-        _process_seconds(3, *command, "backtest", *days, "--strategy", "forecast"),
-        "One `evfc bid` process",
-        _process_seconds(5, *command, "bid", "2019-05-30"),
-        10,
+    backtest, bid = in_turns(
+        5,
+        lambda _: evfc(home, "backtest", *days, "--strategy", "forecast")[0],
+        lambda _: evfc(home, "bid", "2019-05-30")[0],
     )
-    homes = (Home.open(new_home(folder / f"prices-{n}")) for n in itertools.count())
-    yield Row(
-        f"Load six months of both markets into a new warehouse ({DATA} data)",
-        median_seconds(lambda: load_prices(next(homes), zips), 7),
-        "pandas.read_csv",
-        median_seconds(lambda: _with_pandas(zips), 7),
-        # pandas only parses, and storing is half of the work.
-        2,
+    work = f"Backtest of `forecast`, 150 days ({DATA} data)"
+    yield Row(work, backtest, "One `evfc bid` process", bid, 10)
+
+    loading, parsing = in_turns(
+        15,
+        lambda turn: seconds_of(load_prices, Home.open(new_home(folder / f"prices-{turn}")), zips),
+        lambda _: seconds_of(_with_pandas, zips),
     )
-    yield Row(
-        "`evfc --help`",
-        _process_seconds(9, "-m", "evfc", "--help"),
-        "`import pandas`",
-        _process_seconds(9, "-c", "import pandas"),
-        1,
+    work = f"Load six months of both markets into a new warehouse ({DATA} data)"
+    # pandas only parses, and storing is half of the work.
+    yield Row(work, loading, "pandas.read_csv", parsing, 2)
+
+    helping, importing = in_turns(
+        9, lambda _: python("-m", "evfc", "--help")[0], lambda _: python("-c", "import pandas")[0]
     )
+    yield Row("`evfc --help`", helping, "`import pandas`", importing, 1)

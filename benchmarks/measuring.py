@@ -48,13 +48,20 @@ class Row:
         return f"| {' | '.join(cells)} |"
 
 
-def median_seconds(work: Callable[[], object], runs: int) -> float:
-    def once() -> float:
-        began = time.perf_counter()
-        work()
-        return time.perf_counter() - began
+def seconds_of(work: Callable[..., object], *arguments: object) -> float:
+    began = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - began
 
-    return statistics.median(once() for _ in range(runs))
+
+def median_seconds(work: Callable[[], object], runs: int) -> float:
+    return statistics.median(seconds_of(work) for _ in range(runs))
+
+
+def in_turns(runs: int, *measures: Callable[[int], float]) -> list[float]:
+    """The median of each, which is given the turn's number. A slow spell then slows all alike."""
+    turns = [[measure(turn) for measure in measures] for turn in range(runs)]
+    return [statistics.median(each) for each in zip(*turns, strict=True)]
 
 
 def python(*arguments: object) -> tuple[float, float]:

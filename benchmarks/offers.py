@@ -1,13 +1,12 @@
 """The next hour's real-time offer for a state-wide fleet, beside its day-ahead bid."""
 
 import statistics
-import time
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from benchmarks.daily import generated_zips
-from benchmarks.measuring import Row, evfc, new_home
+from benchmarks.measuring import Row, evfc, new_home, seconds_of
 from evfc.home import Home
 from evfc.jobs.bid import make_bid
 from evfc.jobs.offers.run import make_offers
@@ -17,13 +16,8 @@ from evfc.sources.generated.fleet import export
 
 _CARS = 100_000
 _DAY = date(2019, 6, 12)
+_BETWEEN_REPORTS = timedelta(minutes=20)
 SETTINGS = '[market]\nsettlement = "nyiso"\n[fleets.main]\nlive_sessions = true\n'
-
-
-def _seconds(work, *arguments) -> float:
-    began = time.perf_counter()
-    work(*arguments)
-    return time.perf_counter() - began
 
 
 def _report(root: Path, since: datetime, now: datetime) -> Home:
@@ -40,11 +34,11 @@ def rows(folder: Path) -> Iterator[Row]:
     now = at(_DAY, 5) + timedelta(minutes=30)
     _report(root, at(_DAY - timedelta(days=105)), now)
     bids, offers = [], []
-    for _ in range(5):
-        now += timedelta(hours=1)
-        home = _report(root, now - timedelta(hours=1), now)
-        bids.append(_seconds(make_bid, home, "main"))
-        offers.append(_seconds(make_offers, home, "main"))
+    for _ in range(15):
+        now += _BETWEEN_REPORTS
+        home = _report(root, now - _BETWEEN_REPORTS, now)
+        bids.append(seconds_of(make_bid, home, "main"))
+        offers.append(seconds_of(make_offers, home, "main"))
     if make_offers(home, "main").hours[0].method != "live":
         raise SystemExit("The offers did not use the live feed.")
     yield Row(

@@ -8,10 +8,10 @@ from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 from benchmarks.daily import DATA, generated_zips, inputs
-from benchmarks.measuring import Row, evfc, new_home
+from benchmarks.measuring import Row, evfc, in_turns, new_home
 from evfc.home import Home
 from evfc.jobs.sessions import load_sessions
-from evfc.market_time import at, day_of
+from evfc.market_time import DAY, at, day_of
 from evfc.sources.generated.fleet import export
 from tests.support.airflow import evfc_up
 from tests.support.servers import Reply, serve
@@ -38,10 +38,11 @@ def _bids(folder: Path, zips: list[Path]) -> Row:
     root = new_home(folder / "fifty", _UNROUNDED + "".join(f"[fleets.{f}]\n" for f in fleets))
     evfc(root, "prices", "load", *zips)
     _load(root, fleets, 50, at(day) - _HISTORY, at(day))
-    each = [day - timedelta(days=n) for n in range(3)]
-    together = statistics.median(evfc(root, "bid", n, "--all-fleets")[0] for n in each)
-    later = (day - timedelta(days=n) for n in range(3, 8))
-    alone = statistics.median(evfc(root, "bid", n, "--fleet", fleets[0])[0] for n in later)
+    together, alone = in_turns(
+        5,
+        lambda turn: evfc(root, "bid", day - turn * DAY, "--all-fleets")[0],
+        lambda turn: evfc(root, "bid", day - (5 + turn) * DAY, "--fleet", fleets[0])[0],
+    )
     return Row("Bid 50 small fleets", together, "One `evfc bid` process", alone, 10)
 
 
@@ -50,12 +51,15 @@ def _backfill(folder: Path, zips: list[Path], sessions: Path) -> Row:
     evfc(root, "prices", "load", *zips)
     evfc(root, "sessions", "load", sessions)
     days = ("--from", "2019-03-31", "--to", "2019-06-30")
-    backtest = evfc(root, "backtest", *days, "--strategy", "forecast")[0]
     # NYISO's server has nothing from before the data at hand.
     with serve(lambda request: Reply(404)) as server:
         settings = root / "evfc.toml"
         settings.write_text(settings.read_text().replace("http://127.0.0.1:9", server.url))
-        backfill = evfc(root, "backfill", *days)[0]
+        backfill, backtest = in_turns(
+            5,
+            lambda turn: evfc(shutil.copytree(root, folder / f"past-{turn}"), "backfill", *days)[0],
+            lambda _: evfc(root, "backtest", *days, "--strategy", "forecast")[0],
+        )
     return Row(f"Backfill 92 days ({DATA} data)", backfill, "Their backtest", backtest, 2)
 
 

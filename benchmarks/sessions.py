@@ -1,6 +1,5 @@
-"""Loading generated exports at state-wide scale. It needs about 8 GB of temporary disk space."""
+"""Loading generated exports at state-wide scale. It needs about 10 GB of temporary disk space."""
 
-import statistics
 import time
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -9,7 +8,7 @@ from pathlib import Path
 import duckdb
 
 from benchmarks.daily import generated_zips
-from benchmarks.measuring import Row, evfc, new_home, python
+from benchmarks.measuring import Row, evfc, in_turns, new_home, python
 
 _YEAR = 365
 _SESSIONS = """
@@ -68,10 +67,15 @@ def _one_more_day(folder: Path, home: Path, day: int) -> float:
 
 def rows(folder: Path) -> Iterator[Row]:
     export = _export(folder, 0, _YEAR, 10_000)
-    bare = statistics.median(_bare_seconds(folder / f"{n}.duckdb", export) for n in range(3))
-    loads = [evfc(new_home(folder / f"small-{n}"), "sessions", "load", export) for n in range(3)]
-    small, peak_gb = sorted(loads)[1]
-    yield Row("Load 3.65 million sessions", small, "Bare read_csv", bare, 5, peak_gb, 2)
+    peaks_gb = []
+
+    def load(turn: int) -> float:
+        seconds, peak_gb = evfc(new_home(folder / f"small-{turn}"), "sessions", "load", export)
+        peaks_gb.append(peak_gb)
+        return seconds
+
+    small, bare = in_turns(7, load, lambda turn: _bare_seconds(folder / f"{turn}.duckdb", export))
+    yield Row("Load 3.65 million sessions", small, "Bare read_csv", bare, 5, max(peaks_gb), 2)
 
     year, short = new_home(folder / "year"), new_home(folder / "short")
     large, peak_gb = evfc(year, "sessions", "load", _export(folder, 0, _YEAR, 100_000))
@@ -83,7 +87,10 @@ def rows(folder: Path) -> Iterator[Row]:
     )
     for home in (year, short):
         evfc(home, "prices", "load", *zips)
-    pairs = [[_one_more_day(folder, home, _YEAR + n) for home in (year, short)] for n in range(5)]
-    with_year, with_short = map(statistics.median, zip(*pairs, strict=True))
+    with_year, with_short = in_turns(
+        5,
+        lambda turn: _one_more_day(folder, year, _YEAR + turn),
+        lambda turn: _one_more_day(folder, short, _YEAR + turn),
+    )
     work = "Load one more day, then bid: 100,000 cars, a year of history"
     yield Row(work, with_year, "100 days of history", with_short, 1.3)

@@ -1,3 +1,4 @@
+import gc
 import os
 
 from hypothesis import settings
@@ -12,3 +13,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 for name in list(os.environ):
     if name.startswith(("EVFC_", "AIRFLOW")) and name != "EVFC_TEST_DATA":
         del os.environ[name]
+
+
+def pytest_collection_finish():
+    # Going over the libraries' objects again and again costs a twelfth of the tests' time.
+    gc.freeze()
+    gc.set_threshold(100_000)

@@ -6,7 +6,7 @@ from evfc.settings.base import Section, WebAddress
 
 
 class NetworkSettings(Section):
-    """Patience with every server: NYISO, export sources and the webhook."""
+    """Patience with every server: NYISO, remote sources, the webhooks and the bidding system."""
 
     timeout_seconds: float = Field(30.0, gt=0)
     """How long a server may stay silent."""

@@ -102,14 +102,20 @@ def fleet_tables(fleets: Mapping[str, Mapping[str, Any]]) -> str:
 
 def page() -> str:
     lines = [_INTRODUCTION]
+    first_titles: dict[type[BaseModel], str] = {}
     for title, section, keys in _tables():
-        lines += [f"## `[{title}]`", "", _purpose(section), ""]
+        lines += [f"## `[{title}]`", ""]
+        if (first := first_titles.setdefault(section, title)) != title:
+            lines += [f"The keys are those of `[{first}]`.", ""]
+            continue
+        lines += [_purpose(section), ""]
         lines += ["| Key | Default | Meaning |", "|---|---|---|"]
         for key, field in keys.items():
             default = _default(field)
             unset = "required" if field.is_required() else "none"
             shown = unset if default is None else f"`{_toml(default)}`"
-            lines.append(f"| `{key}` | {shown} | {_meaning(field)} |")
+            meaning = _meaning(field).replace("|", r"\|")
+            lines.append(f"| `{key}` | {shown} | {meaning} |")
         lines.append("")
     return "\n".join(lines)
 

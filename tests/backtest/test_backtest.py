@@ -79,6 +79,7 @@ def test_money_agrees_with_reconciliation(home_with):
         )
 
 
+@pytest.mark.slow
 def test_pieces_need_only_the_folder_and_their_order_changes_nothing(home_with, tmp_path):
     home, span = home_with(), (date(2019, 2, 15), date(2019, 4, 1), ["forecast", "paper"])
     whole = backtest.run_backtest(home, "main", *span)

@@ -76,6 +76,7 @@ def test_a_new_home_gets_a_portfolio_that_fills_the_pages_and_warns_of_nothing(
     assert "generated" in upload.headers["Content-Disposition"]
 
 
+@pytest.mark.slow
 def test_airflow_finishes_the_past_of_a_home_whose_settings_are_its_own(tmp_path):
     clock = Clock("2027-03-15 00:10")
     settings = make_home(tmp_path, "[strategy]\nhistory_days = 10").root / "evfc.toml"
@@ -97,6 +98,7 @@ def test_airflow_finishes_the_past_of_a_home_whose_settings_are_its_own(tmp_path
     assert reports == {path: path.stat().st_mtime_ns for path in reports}
 
 
+@pytest.mark.slow
 def test_scheduled_runs_stay_green_on_the_following_days(tmp_path):
     clock = Clock("2026-10-29 20:00")
     home = make_home(tmp_path, SHORT_HISTORY, now=clock)

@@ -40,6 +40,7 @@ def prepared(tmp_path_factory):
         yield folder, WORLD.load(make_home(folder / "home", AS_INIT, base_url=server.url))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(name for name in PAGES if commands(name)))
 def test_the_commands_of_each_page_run(name, prepared, tmp_path, monkeypatch):
     folder, home = prepared

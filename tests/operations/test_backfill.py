@@ -30,6 +30,7 @@ def home_with_sessions(root, server, settings=SETTINGS):
     return home
 
 
+@pytest.mark.slow
 def test_a_backfilled_bid_equals_the_live_one_and_leaves_it_alone(tmp_path, server, monkeypatch):
     monkeypatch.setenv("EVFC_WEBHOOK_SECRET", "s")
     settings = f'{SETTINGS}[webhook]\nurl = "{server.url}/hook/bids"'

@@ -139,6 +139,7 @@ def test_after_the_deadline_the_outbox_decides_whether_a_cut_short_revision_stan
     assert revisions_in_outbox(home) == standing_revision(home) == {standing}
 
 
+@pytest.mark.slow
 def test_four_processes_load_bid_backfill_and_read_at_once(tmp_path):
     today = date.today()
     world = World.generate(str(today - timedelta(days=60)), str(today - timedelta(days=2)), cars=15)

@@ -32,6 +32,7 @@ def root(tmp_path_factory):
     return home.root
 
 
+@pytest.mark.slow
 def test_all_fleets_gives_what_each_gives_alone(root):
     home = make_home(root, SETTINGS)
     for command, alone in (("bid", make_bid), ("offer", make_offers)):

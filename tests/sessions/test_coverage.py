@@ -43,6 +43,7 @@ def holes(home):
     return {day: status for day, status in statuses(home).items() if status != "covered"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "cut_by", "unknown"),
     [

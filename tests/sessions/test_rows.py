@@ -202,6 +202,7 @@ def test_reading_a_file_in_another_zone_replaces_the_first_reading(tmp_path):
     assert query(home, "SELECT sum(added_count) FROM session_counts") == [(1,)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_overlapping_exports_give_the_same_sessions_in_any_order(tmp_path, monkeypatch, seed):
     monkeypatch.setattr("evfc.jobs.sessions.store.SLICE_ROWS", 20)
