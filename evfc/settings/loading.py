@@ -56,7 +56,13 @@ def _read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads("\n".join([*text.splitlines(), ""]))
     except tomllib.TOMLDecodeError as error:
-        raise SettingsError(f"{path} is not valid TOML: {error}.", "Correct that line.") from None
+        is_table_repeated = str(error).startswith("Cannot declare")
+        raise SettingsError(
+            f"{path} is not valid TOML: {error}.",
+            "Move the keys below that line into the table of the same name above it."
+            if is_table_repeated
+            else "Correct that line.",
+        ) from None
 
 
 def _read_environment() -> dict[str, Any]:

@@ -33,6 +33,7 @@ def settings(tmp_path, content):
         ('[nyiso]\nbase_url = "ftp://127.0.0.1"', "http://"),
         ('[webhook]\nurl = "http://agent.invalid/bids"', "https://"),
         ("[market\n", "line 1"),
+        ("[fleets.a]\n[market]\n[fleets.a]\nptid = 1", "into the table of the same name above"),
         ("market = 3", "market = 3 is wrong"),
         ("fleets = 3", "fleets = 3 is wrong"),
     ],

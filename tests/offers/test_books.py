@@ -207,7 +207,8 @@ def test_a_bid_made_under_the_paper_keeps_its_books(afterwards, tmp_path):
 def test_a_fleet_under_the_minimum_is_booked_nothing(afterwards, tmp_path):
     bid, offers, settled = replayed(copied(afterwards, tmp_path / "home", settings("")))
     assert (bid.total_mwh, bid.expected_revenue, settled.net) == (0, 0, 0)
-    assert all("times larger" in each.warnings[0] for each in (bid, offers))
+    for each in (bid, offers):
+        assert ["times larger" in warning for warning in each.warnings] == [True]
 
 
 def test_replayed_offers_never_count_beside_a_live_bid(home):

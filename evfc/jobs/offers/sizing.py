@@ -62,8 +62,16 @@ def size_offers(
             basis = read_basis(lookback, terms, fleet, day, known_by)
         bases.append((basis, its_hours))
     counter = _Counter(lookback, bases[0][0], counted_at, now)
-    for basis, its_hours in bases:
-        _size(sizing, basis, terms, its_hours, counter)
+    histories = [_size(sizing, basis, terms, its_hours, counter) for basis, its_hours in bases]
+    # Said once for the day, though its early hours have an older basis than the rest.
+    behind = max(basis.days_behind for basis, _ in bases)
+    if behind > terms.strategy.max_age_days:
+        sizing.warnings.append(
+            f"The offers are zero. Complete sessions are {behind:,} days behind, more "
+            f"than strategy.max_age_days = {terms.strategy.max_age_days}. Load newer exports."
+        )
+    elif not histories[-1].refusal and not any(line.offer_mw for line in sizing.hours):
+        sizing.warnings += _too_small(histories[-1], terms)
     sizing.hours.sort(key=lambda line: line.hour_start)
     sizing.warnings = list(dict.fromkeys(sizing.warnings))
     return sizing
@@ -112,18 +120,15 @@ class _Counter:
 
 def _size(
     sizing: Sizing, basis: Basis, terms: Terms, hours: list[datetime], counter: _Counter
-) -> None:
+) -> Sized:
+    """Adds the hours to `sizing`, and returns what history alone offers on such a day."""
     history = from_history(basis.like_days, terms, np.arange(24))
     if basis.days_behind > terms.strategy.max_age_days:
-        sizing.warnings.append(
-            f"The offers are zero. Complete sessions are {basis.days_behind:,} days behind, more "
-            f"than strategy.max_age_days = {terms.strategy.max_age_days}. Load newer exports."
-        )
         stale = {"offer_mw": 0.0, "reason": "stale_data"}
         sizing.hours += [
             _from_history(basis, terms, history, hour).model_copy(update=stale) for hour in hours
         ]
-        return
+        return history
     if basis.days_behind:
         sizing.warnings.append("Complete sessions are behind, so these offers use older days.")
 
@@ -148,8 +153,7 @@ def _size(
                 line = min(usual, line, key=lambda each: each.offer_mw)
                 line = line.model_copy(update={"method": "history"})
             sizing.hours.append(line)
-    if not history.refusal and not any(line.offer_mw for line in sizing.hours):
-        sizing.warnings += _too_small(history, terms)
+    return history
 
 
 def _from_history(basis: Basis, terms: Terms, history: Sized, hour: datetime) -> OfferHour:

@@ -120,7 +120,8 @@ def summary(report: SessionReport) -> str:
     return (
         f"{whose(report.fleet)}: {report.rows:,} rows, {report.loaded:,} "
         f"{'usable' if report.is_dry_run else 'loaded'} ({report.energy_kwh:,.1f} kWh), "
-        f"{report.duplicates:,} duplicates, {report.open:,} open, {report.rejected:,} rejected"
+        f"{report.duplicates:,} duplicate{'s' * (report.duplicates != 1)}, "
+        f"{report.open:,} open, {report.rejected:,} rejected"
         + (f", {report.credits:,} credits" if report.credits else "")
         + (f"; {len(report.failures)} refused" if report.failures else "")
         + (". Nothing was stored." if report.is_dry_run else ".")
