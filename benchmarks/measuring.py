@@ -10,6 +10,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 REAL_DATA = Path(os.environ["EVFC_TEST_DATA"]) if "EVFC_TEST_DATA" in os.environ else None
+# Linux counts a parent's peak memory as its child's too, so a small process starts the work.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(status and f"Exit status {status}.")
+"""
 
 
 @dataclass(frozen=True)
@@ -66,14 +74,12 @@ def in_turns(runs: int, *measures: Callable[[int], float]) -> list[float]:
 
 def python(*arguments: object) -> tuple[float, float]:
     """The seconds and the peak gigabytes of a whole process."""
-    began = time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, *map(str, arguments)], **quiet) as process:
-        errors = process.stderr.read().decode()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(errors)
-    return time.perf_counter() - began, usage.ru_maxrss * 1024 / 1e9
+    command = [sys.executable, "-S", "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode:
+        raise SystemExit(done.stderr)
+    seconds, peak_kb = map(float, done.stdout.split())
+    return seconds, peak_kb * 1024 / 1e9
 
 
 def evfc(home: Path, *arguments: object) -> tuple[float, float]:

@@ -15,7 +15,9 @@ from evfc.warehouse import Database
 def merge(database: Database, slices: list[dict[str, Any]], given: dict[str, Any]) -> Counter[str]:
     """Takes in the rows of given["ended_file"]. Returns the counts of sql/sessions/apply.sql."""
     alike: Counter[str] = Counter()
-    for bounds in slices:
+    for number, bounds in enumerate(slices):
+        if number:
+            database.run("sessions/release")
         known = given | bounds | {"fastest_kw": FASTEST_KW}
         known |= database.row("sessions/gather", **known)
         known |= database.row("sessions/context", **known)
