@@ -32,6 +32,8 @@ def wide_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
+    if head.find(0, 0, _SAMPLE_BYTES) < 0:
+        return None
     lanes = [head[lane:_SAMPLE_BYTES:4] for lane in range(4)]
     first, second, third, fourth = (2 * lane.count(0) > len(lane) for lane in lanes)
     return _ZERO_PATTERNS.get((first, second, third, fourth))

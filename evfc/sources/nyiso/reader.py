@@ -145,7 +145,8 @@ def _one_price_per_stamp(
     named_day = _named_day(name)
     times = stamps.wall_times(name, text["stamp"], named_day)
     is_irregular = market is Market.REAL_TIME and (times.dt.minute % 5 != 0).any()
-    if is_irregular and "west_price" not in text and text["stamp"].str.count(":").max() < 2:
+    has_seconds = (stamp.count(":") > 1 for stamp in text["stamp"])
+    if is_irregular and "west_price" not in text and not any(has_seconds):
         raise InputError(
             f"{name} has lost the seconds of its stamps, as a spreadsheet drops them, so its "
             "intervals cannot be weighted.",
