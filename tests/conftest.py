@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 
 from hypothesis import settings
 
@@ -8,6 +9,9 @@ settings.load_profile("seeded")
 
 # Tests run side by side, and BLAS threads that spin only take each other's cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# A shell's background job ignores Ctrl-C, which some tests send.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # A developer's own overrides must not steer the tests.
 for name in list(os.environ):

@@ -52,6 +52,7 @@ def changed(home, market, name="forecast"):
     return replace(home, settings=home.settings.model_copy(update=update))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "market",
     [{}, {"contract": "fixed"}, {"product": "split", "step_mw": 0.001, "min_mw": 0.01}],

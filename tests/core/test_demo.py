@@ -166,6 +166,7 @@ def test_the_demo_leaves_a_home_with_real_data_alone(tmp_path, holding):
     assert {path: path.read_bytes() for path in tmp_path.rglob("[!.]*") if path.is_file()} == before
 
 
+@pytest.mark.slow
 def test_live_prices_come_from_the_server_and_real_files_stay_out(tmp_path):
     clock = Clock("2019-05-29 03:00")
     with serve(nyiso_server(WORLD, clock)) as server:

@@ -69,6 +69,7 @@ def test_netrc_does_not_replace_a_sources_token(monkeypatch, tmp_path):
     assert source.requests[0].headers["Authorization"] == "Bearer ours"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "start", [b"X-Slow: ", b"Content-Length: 9000\r\n\r\n", b"Connection: close\r\n\r\n"]
 )

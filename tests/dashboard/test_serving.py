@@ -79,6 +79,7 @@ def test_the_ends_of_the_calendar_are_pages_too(books, day):
         assert f"to={day}" in page(books, f"{path}?to={day}")["share"].attributes["href"]
 
 
+@pytest.mark.slow
 def test_a_busy_warehouse_is_said_plainly_and_today_still_tells_of_the_outbox(home):
     with held_by_another_program(home):
         today = page(home, "/", 503)

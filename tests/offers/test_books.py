@@ -141,6 +141,7 @@ def test_a_real_day(tmp_path):
     assert_books(*replayed(home), real_prices(DAY), sessions, ratio=13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("live", [False, True], ids=["history", "live"])
 def test_replay_backfill_and_backtest_make_the_same_offers(afterwards, tmp_path, live):
     home, other = (copied(afterwards, tmp_path / name, settings(live=live)) for name in "ab")

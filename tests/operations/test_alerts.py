@@ -99,6 +99,7 @@ def test_a_bid_far_from_recent_ones(tmp_path):
     assert news(home) == ["unusual_bid:main:2019-05-30"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_fleet_shrinking", [False, True])
 def test_delivery_below_gamma(tmp_path, is_fleet_shrinking):
     turn = new_york("2019-05-26 00:00")

@@ -55,6 +55,7 @@ def test_a_backfilled_bid_equals_the_live_one_and_leaves_it_alone(tmp_path, serv
     assert {request.method for request in server.requests} == {"GET"}
 
 
+@pytest.mark.slow
 def test_it_resumes_and_redoes_only_what_new_data_can_change(tmp_path, server):
     home = home_with_sessions(tmp_path, server)
 

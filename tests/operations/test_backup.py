@@ -36,6 +36,7 @@ def kept_files(root):
     return {path.relative_to(root): path.read_bytes() for path in paths if path.is_file()}
 
 
+@pytest.mark.slow
 def test_a_restored_home_equals_the_original(home, tmp_path):
     evfc(home, "backup", tmp_path / "copy.zip")
     evfc(tmp_path / "new", "restore", tmp_path / "copy.zip")

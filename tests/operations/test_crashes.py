@@ -116,6 +116,7 @@ def test_kill_9_at_50_seeded_points(tmp_path):
         shutil.rmtree(root)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("files_written", "standing"), [(0, 1), (1, 2), (2, 2)])
 def test_after_the_deadline_the_outbox_decides_whether_a_cut_short_revision_stands(
     tmp_path, monkeypatch, files_written, standing

@@ -53,6 +53,7 @@ def red(home):
     return [problem.cause for problem in check_status(home).problems if problem.kind in MISSED]
 
 
+@pytest.mark.slow
 def test_a_missed_day_outlives_the_next_bid_a_dead_channel_and_a_restore(start, tmp_path):
     home = start()
     bid_at(home, "2019-05-28 03:00")

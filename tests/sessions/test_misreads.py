@@ -9,6 +9,7 @@ from tests.sessions.helpers import OWN, counts, fresh_home, load, query, stored
 PLAIN = "Start,End,kWh"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [1, -1])
 @pytest.mark.parametrize(
     ("names", "exported", "saved"),
