@@ -114,6 +114,13 @@ class Warehouse:
                 yield database
                 connection.commit()
 
+    def create(self) -> None:
+        """Makes an empty warehouse where there is none. The first `write` would do so too."""
+        if not self._path.exists():
+            with self.locked():
+                if not self._path.exists():
+                    self._create()
+
     def require_writable(self) -> None:
         """Fails as a write would, and stores nothing. Call it once `read` has succeeded."""
         if self._path.exists():

@@ -84,5 +84,10 @@ def load_prices(home: Home, paths: Sequence[Path], *, force: bool = False) -> Pr
 
     # Unzipping and parsing release the interpreter's lock.
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        files = list(chain.from_iterable(pool.map(read, paths)))
+        read_files = pool.map(read, paths)
+        files = next(read_files, [])
+        # Once one file has proved good, a new home's warehouse is made while the rest are read.
+        if len(paths) > 1:
+            Warehouse(home).create()
+        files += chain.from_iterable(read_files)
     return store_files(home, files, Way(force=force))

@@ -37,18 +37,20 @@ _TITLE_ROWS = 20
 
 
 def read_columns(name: str, content: bytes) -> pa.Table:
-    """`stamp` and `price`, and those of `clock`, `zone`, `west_price`, `movement` and `version`
-    that the layout has."""
+    """`stamp` and `price`, and those of `clock` or else `zone`, `west_price`, `movement` and
+    `version` that the layout has."""
     text = decode(content)
     if text[:200].lstrip().startswith("<"):
         raise InputError(f"{name} is a web page, not a price file.", FETCH_AGAIN)
     body, separator, roles = _split_header(name, text)
-    wanted = [role for role in roles if not role.isdigit()]
+    # Zones are needed only to tell autumn's two 01:00 hours apart, which a clock does better.
+    unused = {"zone"} if "clock" in roles else set()
+    wanted = [role for role in roles if not role.isdigit() and role not in unused]
 
     def on_odd_row(row: pyarrow.csv.InvalidRow) -> str:
         return "error" if row.text.strip(f"{separator} \t\x1a") else "skip"
 
-    if not body.strip():
+    if not body or body.isspace():
         raise InputError(f"{name} has a header but no prices.", FETCH_AGAIN)
     try:
         table = pyarrow.csv.read_csv(
@@ -61,7 +63,7 @@ def read_columns(name: str, content: bytes) -> pa.Table:
         )
     except pa.ArrowInvalid as error:
         raise InputError(f"{name} is cut off or damaged ({error}).", FETCH_AGAIN) from None
-    if "zone" in wanted and not body.endswith(("\n", "\r")):
+    if "zone" in roles and not body.endswith(("\n", "\r")):
         _refuse_if_cut_off(name, table)
     return table
 

@@ -5,7 +5,6 @@ import re
 import zipfile
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property, reduce
@@ -71,8 +70,10 @@ def read_what_is_good(
 
 
 def _read(
-    name: str, content: bytes, members: Iterable[tuple[str, bytes]], now: datetime
+    name: str, content: bytes, members: list[tuple[str, bytes]], now: datetime
 ) -> list[PriceFile]:
+    if joined := _as_one(members):
+        return [_one_price_per_stamp(name, content, *joined, now)]
     layouts: dict[tuple[object, ...], list[pa.Table]] = defaultdict(list)
     for member, text in members:
         table = read_columns(member if member == name else f"{member} in {name}", text)
@@ -81,6 +82,32 @@ def _read(
         _one_price_per_stamp(name, content, Market(str(market)), pa.concat_tables(tables), now)
         for (market, *_), tables in layouts.items()
     ]
+
+
+def _as_one(members: list[tuple[str, bytes]]) -> tuple[Market, pa.Table] | None:
+    """A month's files in one parse, at half the cost. None unless all are whole and alike."""
+    parts = [text.partition(b"\n") for _, text in members]
+    names = [_NYISO_NAME.search(member) for member, _ in members]
+    if (
+        len(members) < 2
+        or len({named and named["report"].lower() for named in names}) > 1
+        or len({header for header, _, _ in parts}) > 1
+        or not parts[0][0].lstrip(b'"').startswith(b"Time Stamp")
+        or not all(body.endswith(b"\n") and not body.isspace() for _, _, body in parts)
+    ):
+        return None
+    text = b"".join([members[0][1], *(body for _, _, body in parts[1:])])
+    try:
+        table = read_columns(members[0][0], text)
+        market = _market_of(members[0][0], table)
+    except InputError:
+        return None
+    # Without a movement column, only each file's own stamps tell its market.
+    is_mixed = (
+        "movement" not in table.column_names
+        and pc.match_substring_regex(pc.unique(table["stamp"]), _OFF_THE_HOUR.pattern).true_count
+    )
+    return None if is_mixed or not text.isascii() else (market, table)
 
 
 def _members(
@@ -133,7 +160,7 @@ def _one_price_per_stamp(
     name: str, content: bytes, market: Market, table: pa.Table, now: datetime
 ) -> PriceFile:
     if "clock" in table.column_names:
-        table = _without_repeats(table.drop_columns({"zone"} & set(table.column_names)))
+        table = _without_repeats(table)
     text = pa.table({c: pc.utf8_trim_whitespace(table[c]) for c in table.column_names}).to_pandas()
     # Blank rows, and the header again where files were joined.
     is_dated = text["stamp"].str.contains(r"\d")
